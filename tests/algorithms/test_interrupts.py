@@ -25,29 +25,28 @@ def test_every_algorithm_can_be_interrupted_at_any_moment_and_leaves_the_graph_u
 
 
 LOGARITHMS = """
-import threading
-from concurrent.futures import ThreadPoolExecutor
-from numba import config
 from lagraphpy import Graph, LagraphError, betweenness
 from lagraphpy.algorithms._path_counts import Counts
 
-Counts.limit, barrier = 0.0, threading.Barrier(3)
+Counts.limit = 0.0
 G = Graph.from_edges([(0, 1), (0, 2), (1, 3), (2, 3)])
-
-def score(_):
-    barrier.wait()
-    return round(betweenness(G)[0], 9)
-
-config.DISABLE_JIT = True
-try:
-    betweenness(G)
-except LagraphError as error:
-    print("NUMBA_DISABLE_JIT" in str(error))
-config.DISABLE_JIT = False
-with ThreadPoolExecutor(3) as pool:
-    print(*pool.map(score, range(3)))
 """
 
 
 def test_threads_that_first_need_logarithms_together_register_one_operator():
-    assert run("-c", LOGARITHMS) == ["True", "0.5 0.5 0.5"]
+    race = """
+from tests.test_process import together
+print(*together([lambda: round(betweenness(G)[0], 9)] * 3))
+"""
+    assert run("-c", LOGARITHMS + race) == ["0.5 0.5 0.5"]
+
+
+def test_logarithms_without_numba_s_compiler_are_a_clear_error(monkeypatch):
+    monkeypatch.setenv("NUMBA_DISABLE_JIT", "1")
+    attempt = """
+try:
+    betweenness(G)
+except LagraphError as error:
+    print("NUMBA_DISABLE_JIT" in str(error))
+"""
+    assert run("-c", LOGARITHMS + attempt) == ["True"]
