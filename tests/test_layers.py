@@ -14,11 +14,11 @@ def imported(path):
             yield from (f"{node.module}.{alias.name}" for alias in node.names)
 
 
-def test_one_module_imports_the_internals_of_python_graphblas():
+def test_one_package_imports_the_internals_of_python_graphblas():
     importers = {
-        path.relative_to(ROOT).as_posix()
+        path.parent.relative_to(ROOT).as_posix()
         for package in ("lagraphpy", "_lagraphpy_networkx")
         for path in (ROOT / package).rglob("*.py")
         if any(name.split(".")[:2] == ["graphblas", "core"] for name in imported(path))
     }
-    assert importers == {"lagraphpy/_core/internals.py"}
+    assert importers == {"lagraphpy/_core/internals"}

@@ -1,0 +1,72 @@
+"""The one package that touches python-graphblas's internals and the C library.
+
+Importing it wraps python-graphblas's functions for a C call, for counting entries and for updating
+a scalar. While nobody listens and nothing is held, they do what they did before.
+"""
+
+from graphblas.core.dtypes import DataType
+from graphblas.core.mask import Mask
+from graphblas.core.matrix import TransposedMatrix
+from graphblas.core.operator import OpBase, Semiring, TypedOpBase
+from graphblas.core.utils import output_type
+
+from . import printing  # noqa: F401
+from .arrays import Loan, array_at, give, loan_of, peek, sampler, store_as, take
+from .calls import Call, is_everything
+from .elsewhere import Home, count, hold, home_of, keeper_of, release, stand_in
+from .listeners import Listener, forced_reduction, listener, listening
+from .objects import (
+    Cell,
+    Copies,
+    adopt,
+    counter,
+    is_adopted,
+    is_literal,
+    owner,
+    setter,
+    shape_fields,
+)
+from .operators import builtin_name, is_anonymous, user_function
+
+__all__ = [
+    "Call",
+    "Cell",
+    "Copies",
+    "DataType",
+    "Home",
+    "Listener",
+    "Loan",
+    "Mask",
+    "OpBase",
+    "Semiring",
+    "TransposedMatrix",
+    "TypedOpBase",
+    "adopt",
+    "array_at",
+    "builtin_name",
+    "count",
+    "counter",
+    "forced_reduction",
+    "give",
+    "hold",
+    "home_of",
+    "is_adopted",
+    "is_anonymous",
+    "is_everything",
+    "is_literal",
+    "keeper_of",
+    "listener",
+    "listening",
+    "loan_of",
+    "output_type",
+    "owner",
+    "peek",
+    "release",
+    "sampler",
+    "setter",
+    "shape_fields",
+    "stand_in",
+    "store_as",
+    "take",
+    "user_function",
+]

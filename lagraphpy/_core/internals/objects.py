@@ -1,0 +1,116 @@
+"""Cheap ways to do what python-graphblas does slowly with a vector, a matrix or a scalar."""
+
+from __future__ import annotations
+
+import functools
+import weakref
+from collections.abc import Callable
+from typing import Any, TypeVar
+
+from graphblas import Matrix, Scalar, Vector
+from graphblas.core.mask import Mask
+from graphblas.core.matrix import TransposedMatrix
+from graphblas.core.utils import libget
+from graphblas.exceptions import check_status
+from suitesparse_graphblas import ffi, lib
+
+Collection = TypeVar("Collection", Matrix, Vector)
+
+
+def adopt(collection: Collection) -> Collection:
+    """Break the object's reference cycle. Its `.ss` dies with it, so it is not for users."""
+    collection.ss = type(collection.ss)(weakref.proxy(collection))
+    return collection
+
+
+def is_adopted(collection: Matrix | Vector) -> bool:
+    """Whether the object is one of this package's own, which no user and no other thread has."""
+    return type(collection.ss._parent) in weakref.ProxyTypes
+
+
+def counter(thing: Matrix | Vector | Scalar) -> Callable[[], int]:
+    """A still cheaper `count`, for as long as no engine takes hold of `thing`."""
+    if is_literal(thing):
+        return lambda: thing.nvals
+    found, handle = ffi.new("GrB_Index*"), thing._carg
+    nvals = getattr(lib, f"GrB_{type(thing).__name__}_nvals")
+
+    def entries() -> int:
+        if status := nvals(found, handle):
+            check_status(status, thing)
+        return found[0]
+
+    return entries
+
+
+def is_literal(thing: Any) -> bool:
+    """Whether `thing` is a scalar that goes to C by value, as a Python number does."""
+    return type(thing) is Scalar and thing._is_cscalar
+
+
+def owner(thing: Any) -> Any:
+    """The object behind a mask, a transpose, an out-parameter or a cast to more dimensions."""
+    if isinstance(thing, Mask):
+        return thing.parent
+    if type(thing) is TransposedMatrix:
+        return thing.T
+    if type(thing) in (Vector, Matrix) and type(thing._parent) in (Scalar, Vector):
+        return owner(thing._parent)
+    return thing.val if type(thing).__name__ == "_Pointer" else thing
+
+
+def shape_fields(collection: Matrix | Vector) -> tuple[str, ...]:
+    """The attributes that `resize` changes."""
+    return ("_size",) if type(collection) is Vector else ("_nrows", "_ncols")
+
+
+class Cell:
+    """Copies the value of a scalar to and from a place in memory."""
+
+    def __init__(self, number: Scalar, address: int) -> None:
+        self._scalar, name = number, number.dtype.name
+        self._place = ffi.cast(f"{number.dtype.c_type}*", address)
+        self._get = libget(f"GrB_Scalar_extractElement_{name}")
+        self._set = libget(f"GrB_Scalar_setElement_{name}")
+
+    def load(self) -> bool:
+        """Fill the place. False if the scalar is empty."""
+        if self._scalar._is_cscalar:
+            self._place[0] = self._scalar._carg
+            return True
+        return not self._get(self._place, self._scalar._carg)
+
+    def save(self, present: bool) -> None:
+        handle = self._scalar._carg
+        status = self._set(handle, self._place[0]) if present else lib.GrB_Scalar_clear(handle)
+        if status:
+            check_status(status, self._scalar)
+
+
+class Copies:
+    """A stack of copies of one matrix, at a fraction of the cost of `dup` and `<<`."""
+
+    def __init__(self, original: Matrix) -> None:
+        self._original, self._handles = original, list[Any]()
+
+    def __len__(self) -> int:
+        return len(self._handles)
+
+    def push(self) -> None:
+        self._handles.append(handle := ffi.gc(ffi.new("GrB_Matrix*"), lib.GrB_Matrix_free))
+        if status := lib.GrB_Matrix_dup(handle, self._original._carg):
+            check_status(status, self._original)
+
+    def pop(self) -> None:
+        """Give the matrix the entries of its last copy."""
+        to, handle, null, every = self._original, self._handles.pop(), ffi.NULL, lib.GrB_ALL
+        status = lib.GrB_Matrix_assign(
+            to._carg, null, null, handle[0], every, to._nrows, every, to._ncols, null
+        )
+        if status:
+            check_status(status, to)
+
+
+def setter(number: Scalar) -> Callable[[Any], Any]:
+    """A cheap way to give a scalar a new Python number. It raises if that does not fit."""
+    return functools.partial(libget(f"GrB_Scalar_setElement_{number.dtype.name}"), number._carg)
