@@ -82,7 +82,7 @@ class Operand:
             csr = csr._replace(indices=narrow[loan.offset : loan.offset + len(csr.indices)])
         put_rows(frame, key, csr, one, self._matrix.dtype.np_type)
         if about and about.scattered:
-            frame.put((key, "ahead"), len(csr.indices) - 2 * FAR_AHEAD)
+            frame.put((key, "ahead"), len(csr.indices) - 3 * FAR_AHEAD)
         self._width = width if loan else 0
 
     def charge(self, seconds: float) -> None:

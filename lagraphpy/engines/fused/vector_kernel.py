@@ -405,10 +405,6 @@ class VectorKernel(Source):
         sparse = vector is not None and self.plan.forms[vector] is not Form.FULL
         stop = _STOPS.get(monoid.add.name) if monoid.add.function is None else None
 
-        def add(given: Term = TRUE) -> None:
-            text(f"term = {say.bare(term)}")
-            self._add(say, text, monoid, total, self._terms.variable("term", term.dtype), given)
-
         say.define([(wanted, f"{name}_wanted")])
         text(f"{total}, {found} = {identity(monoid)}, False")
         with text.under(None if wanted is TRUE else f"if {say.bare(wanted)}"):
@@ -416,32 +412,48 @@ class VectorKernel(Source):
             text(*[f"{found} = first < last"] * (not sparse))
             if not (sparse or stop or any(f.function for f in (monoid.add, op.op.multiply))):
                 values = self._field(vector, "values") if x in set(parts([term])) else None
-                self._in_groups(text, A, values, add)
+                for rows in A.each_width(text):
+                    self._in_groups(text, say, op, rows, term, values)
                 return
             with text.under("for e in range(first, last)"):
                 text(f"k = {A.column('e')}")
                 hit = f"if {self._field(vector, 'flags')}[k] == PRESENT" if sparse else None
                 with text.under(hit):
-                    text(*[f"{found} = True"] * sparse)
-                    add()
+                    text(*[f"{found} = True"] * sparse, f"term = {say.bare(term)}")
+                    self._add(say, text, monoid, total, self._terms.variable("term", term.dtype))
                     if stop:
                         with text.under(None if stop == "True" else f"if {stop.format(total)}"):
                             text("break")
 
-    def _in_groups(self, text: Text, A: Rows, values: str | None, add: Any) -> None:
-        """Read a row in groups of a fixed length, so that a short one has no branch to guess."""
+    def _in_groups(
+        self, text: Text, say: Expressions, op: Op, A: Rows, term: Term, values: str | None
+    ) -> None:
+        """Read a row in groups of a fixed length, so that a short one has no branch to guess.
+
+        A group is summed in pairs, so that only one addition waits for the group before.
+        """
+        name, variable, monoid = self._name(op.out), self._terms.variable, op.op.monoid
+        members = [f"{name}_term{member}" for member in range(GROUP)]
+        total, first = f"{name}_total", variable(members[0], term.dtype)
         group = f"for member in range({GROUP})"
         with text.under(f"while first + {GROUP} < last"):
             if values:
                 with text.under(f"if first < {A.number('ahead')}"), text.under(group):
-                    text(f"prefetch({values}, {A.column(f'(first + member + {FAR_AHEAD})')})")
-            with text.under(group):
-                text("e = first + member", f"k = {A.column('e')}")
-                add()
+                    text(f"prefetch({values}, {A.column(f'(first + member + {2 * FAR_AHEAD})')})")
+            for at, member in enumerate(members):
+                text(f"e = first + {at}", f"k = {A.column('e')}", f"{member} = {say.bare(term)}")
+            pairs = members
+            while len(pairs) > 1:
+                for left, right in zip(pairs[::2], pairs[1::2], strict=True):
+                    self._add(say, text, monoid, left, variable(right, term.dtype))
+                pairs = pairs[::2]
+            self._add(say, text, running(monoid), total, first)
             text(f"first += {GROUP}")
         with text.under("if first < last"), text.under(group):
             text("e = least(first + member, last - 1)", f"k = {A.column('e')}")
-            add(self._terms.variable("first + member < last", BOOL))
+            text(f"{members[0]} = {say.bare(term)}")
+            inside = variable("first + member < last", BOOL)
+            self._add(say, text, running(monoid), total, first, inside)
 
     # What happens at one index.
 
