@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-import signal
+import _signal as signal  # `signal` wraps it, and spends microseconds on each handler
 import threading
 from typing import Any
 

@@ -211,7 +211,7 @@ def put_bitmap(vector: Vector, values: np.ndarray, present: np.ndarray, count: i
 
 def take_bitmap(vector: Vector) -> tuple[np.ndarray, np.ndarray]:
     """Empty a vector, and return its values and which of them are present."""
-    if not vector.size:
+    if not vector.shape[0]:
         return np.empty(0, vector.dtype.np_type), np.empty(0, bool)
     present, values = take(vector, "Bitmap")
     return values, present

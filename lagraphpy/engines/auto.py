@@ -53,7 +53,8 @@ class _Account:
         return self.earlier_calls + self.this_call
 
 
-_looking = SimpleNamespace(allowed=-LOOK_FIRST * LOOK_SHARE)  # the seconds that it may still take
+# The seconds that looking for kernels may still take, and whether it has found any.
+_looking = SimpleNamespace(allowed=-LOOK_FIRST * LOOK_SHARE, found=False)
 _accounts: dict[str, _Account] = defaultdict(_Account)
 
 
@@ -102,7 +103,7 @@ class Auto(Runner):
     def _looked(self) -> bool:
         """Plan the step and look for its kernel, if there is time. True if it is missing."""
         if self._fused is None:
-            if _looking.allowed < 0 and not self._heavy and not cache.has_kernels():
+            if not (_looking.found or _looking.allowed >= 0 or self._heavy or cache.has_kernels()):
                 return False
             started = perf_counter()
             from .fused import machine_code
@@ -116,6 +117,7 @@ class Auto(Runner):
             self._key, self._lines = machine_code.key_of(fused.source), fused.source.count("\n")
             self._kept = not any(source.users for source in fused.sources)
             self._expected = 0.0 if ready else fused.expected()
+            _looking.found |= ready
             self._fused, self._moved = fused, ready  # last, since Ctrl-C may come before
             _looking.allowed -= 0 if self._moved else perf_counter() - started
         return not self._moved
@@ -154,7 +156,7 @@ class Auto(Runner):
 
 def _extent(collection: Any) -> int:
     if collection.ndim == 1:
-        return collection.size
+        return collection.shape[0]
     if loan := internals.loan_of(collection):
         return len(loan.arrays[1])
     return 0 if internals.home_of(collection) else internals.count(collection)

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+from functools import lru_cache
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -79,6 +80,7 @@ def plain_type(dtype: Any) -> np.dtype:
     return dtype.np_type
 
 
+@lru_cache(maxsize=256)
 def operator(op: Any) -> Operator:
     """A unary, binary or index operator; of a monoid, its operator."""
     if op.opclass == "Monoid":
@@ -91,6 +93,7 @@ def operator(op: Any) -> Operator:
     return Operator(op.name, plain_type(op.type), plain_type(op.return_type), function)
 
 
+@lru_cache(maxsize=256)
 def monoid(op: Any) -> Monoid:
     if named := internals.builtin_name(op):
         return _builtin_monoid(_builtin(named[0][0], named[1]))
@@ -98,6 +101,7 @@ def monoid(op: Any) -> Monoid:
     return _with_identity(add, op.identity)
 
 
+@lru_cache(maxsize=256)
 def semiring(op: Any) -> Semiring:
     named = internals.builtin_name(op)
     if named is None:

@@ -89,6 +89,7 @@ def vocabulary(source: Source) -> dict[str, Any]:
     return words | {name: instructions.user_operator(f) for name, f in source.users.items()}
 
 
+@functools.lru_cache(maxsize=256)
 def key_of(text: str) -> str:
     """A name for the machine code of a kernel's text, on this processor and with this compiler."""
     return hashlib.sha256(_environment() + text.encode()).hexdigest()[:40]

@@ -125,7 +125,7 @@ def taken(vector: Vector, form: Form, seats: int) -> Store:
     with uninterrupted():
         if form is Form.BITMAP and not isinstance(held, Store):
             count = internals.count(vector)
-            store = Store(form, vector.dtype.np_type, vector.size, seats, take_bitmap(vector))
+            store = Store(form, vector.dtype.np_type, vector.shape[0], seats, take_bitmap(vector))
             store.tally[LINE + COUNT] = count
         else:
             store = _copy(vector, form, seats)
@@ -135,7 +135,7 @@ def taken(vector: Vector, form: Form, seats: int) -> Store:
 
 def borrowed(vector: Vector, form: Form, seats: int) -> Store:
     """A store from which a kernel reads `vector`, which other threads may be reading too."""
-    held, dtype, size = internals.keeper_of(vector), vector.dtype.np_type, vector.size
+    held, dtype, size = internals.keeper_of(vector), vector.dtype.np_type, vector.shape[0]
     if isinstance(held, Store):
         if held.form is form or (held.form, form) == (Form.INDEXED, Form.BITMAP):
             return held
@@ -149,7 +149,10 @@ def borrowed(vector: Vector, form: Form, seats: int) -> Store:
 
 
 def _copy(vector: Vector, form: Form, seats: int) -> Store:
-    held, store = internals.keeper_of(vector), Store(form, vector.dtype.np_type, vector.size, seats)
+    held, store = (
+        internals.keeper_of(vector),
+        Store(form, vector.dtype.np_type, vector.shape[0], seats),
+    )
     if isinstance(held, Store) and (held.form, form) == (Form.LIST, Form.INDEXED):
         return store.index(held) if held.seats == seats else store.fill(*held.entries())
     if isinstance(held, Store):
@@ -165,7 +168,7 @@ def full_values(vector: Vector, written: bool) -> tuple[int, Any] | None:
     seen = internals.peek(vector)
     if seen and seen.form == "full" and not seen.iso:
         return seen.values, None
-    if internals.count(vector) < vector.size:
+    if internals.count(vector) < vector.shape[0]:
         return None
     if not written:
         values = take_dense(adopt(vector.dup()))
@@ -186,4 +189,4 @@ def _made_full(vector: Vector, values: np.ndarray) -> tuple[int, None]:
 def filled_anew(vector: Vector) -> tuple[int, None]:
     """`full_values` of a vector whose old entries count for nothing."""
     with uninterrupted():
-        return _made_full(vector, np.zeros(vector.size, vector.dtype.np_type))
+        return _made_full(vector, np.zeros(vector.shape[0], vector.dtype.np_type))

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Iterator
 from contextlib import contextmanager
+from functools import cached_property
 from typing import Any
 
 import numpy as np
@@ -33,8 +34,9 @@ class Source:
         self._texts: list[str] = []
         self._fetched: list[dict[str, str]] = []
 
-    @property
+    @cached_property
     def text(self) -> str:
+        """To be read once every function is written."""
         return "\n\n\n".join(self._texts) + "\n"
 
     @contextmanager

@@ -139,7 +139,7 @@ class Vectors(Fused):
                 if found is None and self._relied_on(slot):
                     return False
                 at, keep = found or stores.filled_anew(vector)
-                frame.put((slot, "values"), at, vector.size, keep)
+                frame.put((slot, "values"), at, vector.shape[0], keep)
             else:
                 self._use(slot, (stores.taken if written else stores.borrowed)(vector, form, seats))
         if seats != self._seats:

@@ -5,6 +5,7 @@ Two steps with the same `Shape` run the same kernel.
 
 from __future__ import annotations
 
+import functools
 import re
 from typing import Any, NamedTuple
 
@@ -132,7 +133,7 @@ class Lowered:
             by_rows, ring = s.transposed[first] == first, operators.semiring(s.op)
         # With `by_rows`, each entry of the result comes from one row of the matrix.
         outer, inner = matrix.shape if by_rows else matrix.shape[::-1]
-        if s.out.size != outer or (vector is not None and vector.size != inner):
+        if s.out.shape[0] != outer or (vector is not None and vector.shape[0] != inner):
             raise NoKernel("its dimensions do not match")
         A = self._slot(matrix)
         kind = "pull" if by_rows != self.by_column[A] else "push"
@@ -177,14 +178,17 @@ class Lowered:
         dtype, name = operators.plain_type(thing.dtype), self._program.name(thing)
         if thing.ndim and not 0 < min(thing.shape) <= max(thing.shape) < 2**31:
             raise NoKernel("it has a dimension of 0, or of 2³¹ or more")
-        size = self._size(thing.size) if isinstance(thing, Vector) else -1
+        size = self._size(thing.shape[0]) if isinstance(thing, Vector) else -1
         if self._program.is_temporary(thing):
             return self._temporary(name or "temporary", thing.ndim, dtype, size)
         slot = Slot(self._name(name or ("c", "v", "M")[thing.ndim]), thing.ndim, dtype, size)
         if isinstance(thing, Matrix):
             self.by_column[number] = is_by_column(thing)
         else:
-            entries, room = internals.count(thing), 1 if isinstance(thing, Scalar) else thing.size
+            entries, room = (
+                internals.count(thing),
+                1 if isinstance(thing, Scalar) else thing.shape[0],
+            )
             slot = slot._replace(full=entries == room, crowded=entries * CROWDED > room)
         if internals.is_literal(thing) and dtype == operators.BOOL:
             slot = slot._replace(truth=bool(thing.value))
@@ -204,13 +208,18 @@ class Lowered:
 
     def _name(self, wanted: str) -> str:
         """A name of ASCII letters and digits that no other slot has."""
-        words = re.findall(r"[A-Za-z0-9]+", wanted) or ["v"]
-        stem = (words[0] + "".join(word.title() for word in words[1:]))[:32]
-        name = stem = stem if stem[0].isalpha() else f"v{stem}"
+        name = stem = _plain_name(wanted)
         taken, number = {slot.name for slot in self._slots}, 1
         while name in taken:
             name = f"{stem}{(number := number + 1)}"
         return name
+
+
+@functools.lru_cache(maxsize=1024)
+def _plain_name(wanted: str) -> str:
+    words = re.findall(r"[A-Za-z0-9]+", wanted) or ["v"]
+    stem = (words[0] + "".join(word.title() for word in words[1:]))[:32]
+    return stem if stem[0].isalpha() else f"v{stem}"
 
 
 def is_by_column(matrix: Matrix) -> bool:
