@@ -134,6 +134,26 @@ def test_the_indices_are_narrowed_once_and_die_with_the_graph(monkeypatch):
     assert key not in matrices._known
 
 
+@pytest.mark.parametrize("narrow", [False, True])
+@pytest.mark.parametrize("ring", ["plus_times", "min_plus", "times_plus", "lxor_gt"])
+def test_a_pull_sums_rows_of_every_length_and_looks_ahead_within_the_matrix(
+    interpreted, monkeypatch, ring, narrow
+):
+    limits = {"LEAST_NARROWED": 64, "NARROW_AFTER": -1 if narrow else 1, "UNCACHED": 0, "NEAR": 0}
+    for name, value in limits.items():
+        monkeypatch.setattr(matrices, name, value)
+    rng, n = np.random.default_rng(0), 24
+    dense = rng.permuted(np.tril(rng.integers(1, 4, (n, n)), -1), axis=1)  # row i has i entries
+    edges = Graph(dense, directed=True)._adjacency
+    A, x, over = edges.matrix, Vector.from_dense(rng.integers(-3, 4, n)), getattr(semiring, ring)
+    expected = over(A @ x).new()
+    y = Vector(expected.dtype, n)
+    (pull := step(lambda: y << over(A @ x)))()
+    assert pull.engine == "fused"
+    assert y.isequal(expected)
+    assert (matrices._known[id(edges.csr.indices)].narrow is not None) == narrow
+
+
 def test_a_masked_product_that_is_only_summed_is_never_stored(interpreted):
     A, total = Graph(nx.karate_club_graph()).to_graphblas(), Scalar(int)
 

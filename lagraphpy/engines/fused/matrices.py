@@ -18,6 +18,7 @@ from .text import FAR_AHEAD
 # Narrowing an index takes about 1 ns, and saves a kernel up to a third of its time.
 NARROW_AFTER = 2e-9  # seconds that kernels have spent on an array, for each of its indices
 LEAST_NARROWED = 1 << 18  # fewer indices stay in the cache as they are
+UNCACHED = 1 << 19  # a pull from a shorter vector is a fifth slower for fetching ahead
 NEAR = 1 << 11  # the processor fetches ahead by itself where a row's indices lie so close
 
 
@@ -82,7 +83,8 @@ class Operand:
             csr = csr._replace(indices=narrow[loan.offset : loan.offset + len(csr.indices)])
         put_rows(frame, key, csr, one, self._matrix.dtype.np_type)
         if about and about.scattered:
-            frame.put((key, "ahead"), len(csr.indices) - 3 * FAR_AHEAD)
+            frame.put((key, "ahead"), ahead := len(csr.indices) - 3 * FAR_AHEAD)
+            frame.put((key, "gathers"), ahead if max(self._matrix.shape) >= UNCACHED else 0)
         self._width = width if loan else 0
 
     def charge(self, seconds: float) -> None:

@@ -438,7 +438,7 @@ class VectorKernel(Source):
         group = f"for member in range({GROUP})"
         with text.under(f"while first + {GROUP} < last"):
             if values:
-                with text.under(f"if first < {A.number('ahead')}"), text.under(group):
+                with text.under(f"if first < {A.number('gathers')}"), text.under(group):
                     text(f"prefetch({values}, {A.column(f'(first + member + {2 * FAR_AHEAD})')})")
             for at, member in enumerate(members):
                 text(f"e = first + {at}", f"k = {A.column('e')}", f"{member} = {say.bare(term)}")
