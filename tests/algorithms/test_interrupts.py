@@ -41,12 +41,15 @@ print(*together([lambda: round(betweenness(G)[0], 9)] * 3))
     assert run("-c", LOGARITHMS + race) == ["0.5 0.5 0.5"]
 
 
-def test_logarithms_without_numba_s_compiler_are_a_clear_error(monkeypatch):
-    monkeypatch.setenv("NUMBA_DISABLE_JIT", "1")
+def test_logarithms_without_numba_s_compiler_are_a_clear_error_that_leaves_nothing_behind():
     attempt = """
+from numba import config
+config.DISABLE_JIT = True
 try:
     betweenness(G)
 except LagraphError as error:
     print("NUMBA_DISABLE_JIT" in str(error))
+config.DISABLE_JIT = False
+print(round(betweenness(G)[0], 9))
 """
-    assert run("-c", LOGARITHMS + attempt) == ["True"]
+    assert run("-c", LOGARITHMS + attempt) == ["True", "0.5"]
