@@ -15,6 +15,7 @@ from lagraphpy.compare._forms import Forms
 from lagraphpy.compare._problem import Runner
 
 from .analysis import Row, peer
+from .oracles import first_of_each
 
 LEAST_SHARE = 0.99  # of the modularity that igraph reaches
 
@@ -61,10 +62,7 @@ def as_light(forms: Forms, ours: Any, theirs: Mapping[str, Any]) -> None:
 
 def pearce(forms: Forms) -> Runner:
     A = forms.scipy
-    return peer(
-        lambda: csgraph.connected_components(A, connection="strong")[1],
-        lambda label: np.unique(label, return_index=True)[1][label],
-    )
+    return peer(lambda: csgraph.connected_components(A, connection="strong")[1], first_of_each)
 
 
 ROWS = [

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Hashable, Iterator
+from collections.abc import Callable, Hashable, Iterator
 from itertools import pairwise
 from typing import Any
 
@@ -123,12 +123,17 @@ def require_finite(graph: Graph) -> None:
         raise NotImplementedError("a weight or a sum of weights is not finite")
 
 
-def _distances(graph: Graph, roots: list[Hashable], **goal: Any) -> VertexMap:
-    require_finite(graph)
+def fitting(search: Callable[[], Any]) -> Any:
+    """The search's answer. One that overflows is left to NetworkX, whose integers do not."""
     try:
-        return sssp(graph, sources=roots, **goal).distance
+        return search()
     except OverflowError as error:
         raise NotImplementedError("a distance does not fit in 64 bits") from error
+
+
+def _distances(graph: Graph, roots: list[Hashable], **goal: Any) -> VertexMap:
+    require_finite(graph)
+    return fitting(lambda: sssp(graph, sources=roots, **goal).distance)
 
 
 def _lengths(net: Network, graph: Graph, roots: list[Hashable], **goal: Any) -> dict[Any, Any]:

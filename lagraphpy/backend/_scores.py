@@ -20,7 +20,7 @@ from ..algorithms.harmonic import harmonic
 from ..errors import ConvergenceError, InputError
 from ..graph import Graph
 from ._graphs import Network, network
-from ._paths import not_negative, require_finite
+from ._paths import fitting, not_negative, require_finite
 
 
 def closeness_centrality(
@@ -32,9 +32,9 @@ def closeness_centrality(
     graph, rows = _with_lengths(net, distance), None if u is None else net.bunch([u])
     vertices = None if rows is None else map(net.vertex, rows.tolist())
     if wf_improved:
-        scores = _fitting(lambda: closeness(graph, vertices=vertices, weighted=True)._values)
+        scores = fitting(lambda: closeness(graph, vertices=vertices, weighted=True)._values)
     else:
-        sums = _fitting(lambda: distance_sums(graph, vertices, True, lambda length: length))
+        sums = fitting(lambda: distance_sums(graph, vertices, True, lambda length: length))
         scores = np.divide(sums.others, sums.total, out=np.zeros(len(net)), where=sums.total > 0)
     return net.named(scores) if rows is None else scores[rows].item()
 
@@ -46,7 +46,7 @@ def harmonic_centrality(
     graph = _with_lengths(net, distance)
     rows = None if nbunch is None else net.bunch([nbunch] if nbunch in net else nbunch)
     vertices = None if rows is None else map(net.vertex, rows.tolist())
-    scores = _fitting(lambda: harmonic(graph, vertices=vertices, weighted=True)._values)
+    scores = fitting(lambda: harmonic(graph, vertices=vertices, weighted=True)._values)
     return net.named(np.where(scores == 0, 0, scores.astype(object)), rows)  # an int 0
 
 
@@ -123,13 +123,6 @@ def _with_lengths(net: Network, distance: Any) -> Graph:
     if graph.directed and not net.is_directed():
         raise NotImplementedError("the view shows another weight from each end of an edge")
     return graph
-
-
-def _fitting(search: Callable[[], Any]) -> Any:
-    try:
-        return search()
-    except OverflowError as error:
-        raise NotImplementedError("a distance does not fit in 64 bits") from error
 
 
 def _vector(net: Network, values: Any, default: float) -> np.ndarray:
