@@ -64,8 +64,8 @@ class Auto(Runner):
         self._plain: Runner | None = None
         self._fused: Any = None
         self._moved = self._given_up = False
-        self._large = any(_extent(x) >= LARGE for x in program.collections)
-        self._heavy = max(map(_extent, program.collections), default=0) >= HUGE
+        extent = max(map(_extent, program.collections), default=0)
+        self._large, self._heavy = extent >= LARGE, extent >= HUGE
         self._me = scratch.setdefault("call", object())  # a user's step is a call of its own
         self._unbooked = scratch.setdefault("unbooked", [0.0])
         self._seconds, self._calls = 0.0, 0

@@ -13,7 +13,7 @@ from .registry import NoKernel
 
 BOOL, INT64 = np.dtype(bool), np.dtype(np.int64)
 
-COMPARISONS = ("eq", "ne", "gt", "lt", "ge", "le")
+COMPARISONS = {"eq": "==", "ne": "!=", "gt": ">", "lt": "<", "ge": ">=", "le": "<="}
 _TESTS = (
     *COMPARISONS, "isinf", "isnan", "isfinite", "tril", "triu", "diag", "offdiag", "rowle", "rowgt",
     "colle", "colgt", *(f"value{name}" for name in COMPARISONS),

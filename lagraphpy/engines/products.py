@@ -13,7 +13,7 @@ from graphblas import Matrix
 
 from .._core import internals
 from .._core.csr import CSR
-from .registry import NoKernel
+from .registry import NoKernel, check_dimensions
 from .statements import Program, Statement
 
 SAMPLE = 1024  # entries of the mask from which the work is estimated
@@ -102,8 +102,7 @@ def unbuilt_bands(program: Program, items: list[Statement | Product]) -> dict[in
 
 
 def check_size(matrix: Matrix) -> None:
-    if not 0 < min(matrix.shape) <= max(matrix.shape) < 2**31:
-        raise NoKernel("it has a dimension of 0, or of 2³¹ or more")
+    check_dimensions(matrix)
     if max(matrix.shape) > max(1 << 24, 64 * internals.count(matrix)):
         raise NoKernel("its matrices are hypersparse")
 

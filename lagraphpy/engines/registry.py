@@ -6,6 +6,8 @@ import functools
 import importlib
 from typing import TYPE_CHECKING, Any
 
+from graphblas.exceptions import EmptyObject
+
 if TYPE_CHECKING:
     from .condition import While
     from .statements import Program
@@ -20,6 +22,17 @@ SLICE = (
 
 class NoKernel(Exception):
     """An engine cannot run this step, for the reason given. Nothing has been changed."""
+
+
+def check_dimensions(collection: Any) -> None:
+    """A kernel needs a vector or a matrix with room for an entry, and counts in 32 bits."""
+    if not 0 < min(collection.shape) <= max(collection.shape) < 2**31:
+        raise NoKernel("it has a dimension of 0, or of 2³¹ or more")
+
+
+def empty_scalar() -> EmptyObject:
+    """The error of a kernel that has come to a scalar without a value."""
+    return EmptyObject("a step applied an operator to an empty Scalar: give it a value first")
 
 
 class Runner:

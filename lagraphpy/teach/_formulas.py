@@ -7,6 +7,7 @@ from collections.abc import Callable, Sequence
 from typing import Any
 
 from .._core import internals
+from ..engines.operators import COMPARISONS
 from . import _words as words
 from ._events import PRODUCTS, Event, Operand
 
@@ -14,7 +15,6 @@ INFIX = {
     "plus": "+", "minus": "−", "times": "×", "truediv": "/", "cdiv": "/", "div": "/",
     "lt": "<", "le": "≤", "gt": ">", "ge": "≥", "eq": "==", "ne": "≠",
 }  # fmt: skip
-COMPARISONS = ("lt", "le", "gt", "ge", "eq", "ne")
 
 
 class Compound(str):

@@ -67,6 +67,7 @@ def _interpreted(source):
         "pick": lambda condition, a, b: a if condition else b, "prefetch": lambda *_: None,
         "bit": lambda k: np.int64(1) << np.int64(k & 63),
         "count_bits": lambda word: np.bitwise_count(np.int64(word).view(np.uint64)).item(),
+        "lowest_bit": lambda word: (int(word) & -int(word)).bit_length() - 1,
         "least": min, "goes_on": lambda frame: scope["check"](frame, 0, 0, 0),
     }  # fmt: skip
     exec(source.text, scope)

@@ -234,12 +234,10 @@ class ChainKernel(Source):
             text("low[my + (j >> 6)] |= bit(j)", "high[my + (j >> 12)] |= bit(j >> 6)")
         with text.under("for h in range(room >> 12)"), text.under("while high[my + h]"):
             text("top = high[my + h]", "high[my + h] = top & (top - 1)")
-            text(
-                "w = (h << 6) + count_bits(~top & (top - 1))", "word, low[my + w] = low[my + w], 0"
-            )
+            text("w = (h << 6) + lowest_bit(top)", "word, low[my + w] = low[my + w], 0")
             with text.under("while word"):
                 text(
-                    "j = (w << 6) + count_bits(~word & (word - 1))",
+                    "j = (w << 6) + lowest_bit(word)",
                     "draft_columns[end], draft_values[end] = j, values[mine + places[mine + j]]",
                     "places[mine + j], word, end = 0, word & (word - 1), end + 1",
                 )

@@ -16,7 +16,7 @@ from ..chains import Chain, Use
 from ..condition import While
 from ..operators import plain_type
 from ..plan.lower import is_by_column
-from ..registry import NoKernel
+from ..registry import NoKernel, check_dimensions
 from ..statements import Statement
 from . import stores
 from .chain_kernel import JOIN, MEASURE, TAKE, ChainKernel, ChainShape, RowSum
@@ -46,8 +46,7 @@ class Chains(Fused):
         self._matrices = dict(zip("XYZ", chain.factors, strict=False))
         self._matrices |= {f"E{k}": self._other(u) for k, u in enumerate(chain.uses) if u.meeting}
         for matrix in self._matrices.values():
-            if not 0 < min(matrix.shape) <= max(matrix.shape) < 2**31:
-                raise NoKernel("it has a dimension of 0, or of 2³¹ or more")
+            check_dimensions(matrix)
         entries = sum(map(internals.count, self._matrices.values()))
         if max(max(matrix.shape) for matrix in chain.factors) > max(1 << 24, 64 * entries):
             raise NoKernel("its matrices are hypersparse")

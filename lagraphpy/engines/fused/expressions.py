@@ -10,19 +10,17 @@ from typing import Any
 
 import numpy as np
 
-from ..operators import BOOL, Monoid, Operator
+from ..operators import BOOL, COMPARISONS, Monoid, Operator
 from ..plan.terms import TRUE, Term, parts
 from ..registry import NoKernel
-
-_COMPARE = {"eq": "==", "ne": "!=", "gt": ">", "lt": "<", "ge": ">=", "le": "<="}
 
 # In these, {0} and {1} are the arguments. The result is converted to the operator's type.
 _ANY_TYPE = {
     "plus": "{0} + {1}", "minus": "{0} - {1}", "rminus": "{1} - {0}", "times": "{0} * {1}",
     "lor": "({0} != 0) | ({1} != 0)", "land": "({0} != 0) & ({1} != 0)",
     "lxor": "({0} != 0) != ({1} != 0)", "lnot": "{0} == 0", "ainv": "-{0}", "abs": "abs({0})",
-    **{name: f"{{0}} {sign} {{1}}" for name, sign in _COMPARE.items()},
-    **{f"is{name}": f"{{0}} {sign} {{1}}" for name, sign in _COMPARE.items()},
+    **{name: f"{{0}} {sign} {{1}}" for name, sign in COMPARISONS.items()},
+    **{f"is{name}": f"{{0}} {sign} {{1}}" for name, sign in COMPARISONS.items()},
 }  # fmt: skip
 _WHOLE = {
     "min": "pick({0} < {1}, {0}, {1})", "max": "pick({0} > {1}, {0}, {1})",

@@ -17,6 +17,7 @@ from numba.core.cgutils import alloca_once, get_or_insert_function
 from numba.extending import intrinsic, lower_builtin, models, register_model
 
 from ..._native.machine import count_bits as count_bits
+from ..._native.machine import lowest_bit as lowest_bit
 from .layout import GOES_ON, SHARE
 
 _BYTE, _INT32, _INT64 = ir.IntType(8), ir.IntType(32), ir.IntType(64)

@@ -20,7 +20,7 @@ from ..condition import While
 from ..plan.lower import CROWDED
 from ..products import Band, Product, Work, axis, check_size, grouped, unbuilt_bands
 from ..statements import Program, Statement
-from ..suitesparse import bound
+from ..suitesparse import carry_out
 from . import machine_code
 from .layout import MOST_PIECES, Frame
 from .matrices import Operand, put_rows
@@ -64,10 +64,8 @@ class Products(Fused):
         for item in self._items:
             if isinstance(item, _Product):
                 item.run(self.call)
-                continue
-            for action, call in bound(item):
-                if status := action():
-                    call.check(status)
+            else:
+                carry_out(item)
         return 1
 
 

@@ -149,10 +149,8 @@ def borrowed(vector: Vector, form: Form, seats: int) -> Store:
 
 
 def _copy(vector: Vector, form: Form, seats: int) -> Store:
-    held, store = (
-        internals.keeper_of(vector),
-        Store(form, vector.dtype.np_type, vector.shape[0], seats),
-    )
+    held = internals.keeper_of(vector)
+    store = Store(form, vector.dtype.np_type, vector.shape[0], seats)
     if isinstance(held, Store) and (held.form, form) == (Form.LIST, Form.INDEXED):
         return store.index(held) if held.seats == seats else store.fill(*held.entries())
     if isinstance(held, Store):

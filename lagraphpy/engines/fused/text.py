@@ -73,7 +73,7 @@ class Source:
 
 
 class Rows:
-    """The words for reading a matrix, whose fields `matrices.put_matrix` fills."""
+    """The words for reading a matrix, whose fields `matrices.put_rows` fills."""
 
     def __init__(
         self, source: Source, key: Any, name: str, dtype: np.dtype, wide: int | None = None

@@ -482,11 +482,8 @@ class VectorKernel(Source):
 
     def _body(self, text: Text, say: Expressions, loop: Pass) -> None:
         outputs, sums = loop.effects
-        wanted = {
-            t.what: t.args[0] for t in parts(loop.effects.roots()) if t.kind in ("found", "sum")
-        }
-        for op in loop.pulls():
-            self._pull(text, say, op, wanted[op.out])
+        for op, wanted in loop.pulls().items():
+            self._pull(text, say, op, wanted)
         known, rebuilt = self._terms.assuming(loop.facts), self._rebuilt(loop)
         had = {s: known(self._algebra.before(s).has) for s in outputs if s not in rebuilt}
         roots = [(term, f"{self._name(slot)}_had") for slot, term in had.items()]

@@ -8,7 +8,6 @@ from typing import Any
 
 import numpy as np
 from graphblas import Scalar, Vector
-from graphblas.exceptions import EmptyObject
 
 from ..._core import internals
 from ..._core.checks import memory_limit
@@ -18,7 +17,7 @@ from ..plan.effects import starts_anew
 from ..plan.lower import Lowered, Shape, is_by_column
 from ..plan.passes import needed_scalars
 from ..plan.storage import Form, Plan
-from ..registry import SLICE, NoKernel
+from ..registry import SLICE, NoKernel, empty_scalar
 from ..statements import Program
 from . import machine_code, stores
 from .layout import (
@@ -114,9 +113,7 @@ class Vectors(Fused):
                 if slot in self._plan.written:
                     cell.save(bool(self._flags[slot]))
         if rounds == EMPTY_SCALAR:
-            raise EmptyObject(
-                "a step applied an operator to an empty Scalar: give it a value first"
-            )
+            raise empty_scalar()
         return rounds
 
     def _hand_over(self, kernel: Kernel, seats: int) -> bool:

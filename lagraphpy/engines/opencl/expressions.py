@@ -7,20 +7,19 @@ from typing import Any
 
 import numpy as np
 
-from ..operators import BOOL, Operator
+from ..operators import BOOL, COMPARISONS, Operator
 from ..plan.terms import Term
 from ..registry import NoKernel
 from .functions import translated
 
 _WHOLE_TYPES = {1: "char", 2: "short", 4: "int", 8: "long"}
-_COMPARE = {"eq": "==", "ne": "!=", "gt": ">", "lt": "<", "ge": ">=", "le": "<="}
 
 # In these, {0} and {1} are the arguments. The result is converted to the operator's type.
 _ANY_TYPE = {
     "lor": "({0} != 0) | ({1} != 0)", "land": "({0} != 0) & ({1} != 0)",
     "lxor": "({0} != 0) != ({1} != 0)", "lnot": "{0} == 0",
-    **{name: f"{{0}} {sign} {{1}}" for name, sign in _COMPARE.items()},
-    **{f"is{name}": f"{{0}} {sign} {{1}}" for name, sign in _COMPARE.items()},
+    **{name: f"{{0}} {sign} {{1}}" for name, sign in COMPARISONS.items()},
+    **{f"is{name}": f"{{0}} {sign} {{1}}" for name, sign in COMPARISONS.items()},
 }  # fmt: skip
 # SuiteSparse divides whole numbers towards zero, and by zero to an end of the range.
 _DIVIDE = (

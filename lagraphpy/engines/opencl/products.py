@@ -22,8 +22,8 @@ from .. import operators
 from ..condition import While
 from ..products import Band, Product, Work, axis, check_size, grouped, unbuilt_bands
 from ..registry import NoKernel, Runner
-from ..statements import Program, Statement
-from ..suitesparse import bound
+from ..statements import Program
+from ..suitesparse import carry_out
 from .devices import MOST_INDEX, Buffer, Device
 from .matrices import Rows, resident, uploaded
 from .product_kernel import ROLES, ProductKernel, ProductShape
@@ -59,7 +59,7 @@ class Products(Runner):
         self.engine, changed = "opencl", False
         for item in self._items:
             if not isinstance(item, _Product):
-                _on_suitesparse(item)
+                carry_out(item)
                 changed |= not self._program.is_temporary(item.out)
                 continue
             try:
@@ -76,12 +76,6 @@ class Products(Runner):
                 item.deliver(result)
             changed = True
         return 1
-
-
-def _on_suitesparse(statement: Statement) -> None:
-    for action, call in bound(statement):
-        if status := action():
-            call.check(status)
 
 
 class _Operand(NamedTuple):
@@ -125,7 +119,7 @@ class _Product:
     def run_on_suitesparse(self, program: Program) -> None:
         selections = [s for s in program.statements if any(s.out is x for x in self._unbuilt)]
         for statement in (*selections, self._product.statement, *self._product.reductions):
-            _on_suitesparse(statement)
+            carry_out(statement)
 
     def _operands(self) -> Iterator[_Operand]:
         for role, (matrix, side, diagonal) in zip(ROLES, self._bands, strict=True):
@@ -226,7 +220,7 @@ class _Product:
             return
         statement.out << C
         for reduction in reductions:
-            _on_suitesparse(reduction)
+            carry_out(reduction)
         statement.out.clear()
 
 

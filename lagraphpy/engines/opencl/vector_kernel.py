@@ -309,20 +309,17 @@ class VectorKernel(Source):
 
     def _pulls(self, loop: Pass) -> None:
         """Each lane reads its own row if that is short, and the group reads the long ones."""
-        wanted = {
-            t.what: t.args[0] for t in parts(loop.effects.roots()) if t.kind in ("found", "sum")
-        }
-        for op in loop.pulls():
+        for op, wanted in loop.pulls().items():
             name, monoid = self._name(op.out), op.op.monoid
             starts, ends_early = self._field(op.inputs[1], "starts"), stops(monoid, "")
             self.start_sum(name, monoid)
             with self.under(None):
                 self("int first = 0, last = 0;")
                 with self.under("if (active)"):
-                    with self.under(f"if ({self.expressions(self._leaf)(wanted[op.out])})"):
+                    with self.under(f"if ({self.expressions(self._leaf)(wanted)})"):
                         self(f"first = {starts}[i];", f"last = {starts}[i + 1];")
                 if self.grid.lanes == 1:
-                    plain = wanted[op.out] is self.algebra.allows(op.mask)
+                    plain = wanted is self.algebra.allows(op.mask)
                     if ends_early is not None and host_of(loop) is None and plain:
                         self._fetch_row(op)
                     self._read_row(op, name, "int e = first; e < last; e++")

@@ -9,7 +9,6 @@ from typing import Any
 
 import numpy as np
 from graphblas import Scalar
-from graphblas.exceptions import EmptyObject
 
 from ..._core import internals
 from ..._core.interrupts import uninterrupted
@@ -18,7 +17,7 @@ from ..condition import While
 from ..plan.effects import starts_anew
 from ..plan.lower import Lowered, Op, is_by_column, stored_rows
 from ..plan.passes import Pass
-from ..registry import SLICE, NoKernel, Runner
+from ..registry import SLICE, NoKernel, Runner, empty_scalar
 from ..statements import Program
 from .devices import MOST_INDEX, Buffer, Device
 from .matrices import Rows, resident
@@ -252,9 +251,7 @@ class Vectors(Runner):
         if needed or (ops and self._text.doubtful(ops)):
             self._read_scalars()
             if self._words[-1] or not all(self._words[2 * slot + 1] for slot in needed):
-                raise EmptyObject(
-                    "a step applied an operator to an empty Scalar: give it a value first"
-                )
+                raise empty_scalar()
 
     def _read_scalars(self) -> None:
         self._words[:] = self._device.read(self._given["scalars"], len(self._words), np.int64)

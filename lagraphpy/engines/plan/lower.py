@@ -10,14 +10,14 @@ import re
 from typing import Any, NamedTuple
 
 import numpy as np
-from graphblas import Matrix, Scalar, Vector
+from graphblas import Matrix, Vector
 
 from ..._core import internals
 from ..._core.csr import CSR
 from ..._core.views import csr_of
 from .. import operators
 from ..operators import Operator, Semiring
-from ..registry import NoKernel
+from ..registry import NoKernel, check_dimensions
 from ..statements import Program, Statement
 
 CROWDED = 16  # a vector with more than one entry in so many is a poor one to loop over
@@ -176,8 +176,8 @@ class Lowered:
             return self._numbers[id(thing)]
         number = self._numbers[id(thing)] = len(self._slots)
         dtype, name = operators.plain_type(thing.dtype), self._program.name(thing)
-        if thing.ndim and not 0 < min(thing.shape) <= max(thing.shape) < 2**31:
-            raise NoKernel("it has a dimension of 0, or of 2³¹ or more")
+        if thing.ndim:
+            check_dimensions(thing)
         size = self._size(thing.shape[0]) if isinstance(thing, Vector) else -1
         if self._program.is_temporary(thing):
             return self._temporary(name or "temporary", thing.ndim, dtype, size)
@@ -185,10 +185,7 @@ class Lowered:
         if isinstance(thing, Matrix):
             self.by_column[number] = is_by_column(thing)
         else:
-            entries, room = (
-                internals.count(thing),
-                1 if isinstance(thing, Scalar) else thing.shape[0],
-            )
+            entries, room = internals.count(thing), thing.shape[0] if thing.ndim else 1
             slot = slot._replace(full=entries == room, crowded=entries * CROWDED > room)
         if internals.is_literal(thing) and dtype == operators.BOOL:
             slot = slot._replace(truth=bool(thing.value))

@@ -53,10 +53,11 @@ class Pass:
     host: int | None = None
     bound: tuple[int, Term] | None = None
 
-    def pulls(self) -> list[Op]:
-        """The pulls whose results are used."""
-        used = {term.what for term in parts(self.effects.roots()) if term.kind in ("found", "sum")}
-        return [op for op in self.ops if op.out in used]
+    def pulls(self) -> dict[Op, Term]:
+        """The pulls whose results are used, in order, each with the condition for wanting it."""
+        terms = parts(self.effects.roots())
+        wanted = {term.what: term.args[0] for term in terms if term.kind in ("found", "sum")}
+        return {op: wanted[op.out] for op in self.ops if op.out in wanted}
 
 
 class Planner:

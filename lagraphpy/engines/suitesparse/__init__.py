@@ -66,5 +66,12 @@ def bound(statement: Statement) -> list[tuple[Callable[[], Any], Call]]:
     return [(call.bound(), call) for call in calls]
 
 
+def carry_out(statement: Statement) -> None:
+    """Run one statement now, for an engine that has no kernel for it."""
+    for action, call in bound(statement):
+        if status := action():
+            call.check(status)
+
+
 def prepare(program: Program, scratch: dict[Any, Any]) -> Runner:
     return Calls(program)
