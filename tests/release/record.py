@@ -25,7 +25,12 @@ from lagraphpy import Graph
 from . import surface
 from .contents import contents
 
-ALIASES = ["components", "pr", "k-truss", "core_number"]
+ALIASES = ["components", "pr", "k-truss", "core_number", "scc"]
+RETURNED = [  # classes that are not exported, but whose objects a user is given
+    "Graph.labels",
+    "lagraphpy.distributed._graph:DistributedGraph",
+    "lagraphpy.engines.step:Step",
+]
 LABELS = {
     "rows": range(4),
     "from one": range(1, 5),
@@ -71,12 +76,12 @@ def names():
             and (name == "lagraphpy.errors" or any(value is other for other in exported))
         ]
         yield from (f"{name}:{key}" for key in getattr(module, "__all__", own))
-    yield from ["Graph.labels", "lagraphpy.distributed._graph:DistributedGraph"]
+    yield from RETURNED
 
 
 def interface(path):
     found = surface.describe(surface.find(path))
-    if path.endswith(("Explanation", "labels", "DistributedGraph")):  # built from private parts
+    if path.endswith("Explanation") or path in RETURNED:  # built from private parts
         del found["members"]["__init__"]
     return found
 
@@ -117,14 +122,31 @@ def results():
     yield "ktruss", lg.ktruss(G, 3)
     for function in (
         lg.betweenness,
+        lg.closeness,
         lg.clustering,
+        lg.communities,
         lg.connected_components,
         lg.core_number,
+        lg.eigenvector,
+        lg.harmonic,
         lg.label_propagation,
         lg.pagerank,
+        lg.spanning_forest,
+        lg.strongly_connected_components,
         lg.triangles,
+        Graph.degree,
+        Graph.largest_component,
     ):
         yield function.__name__, function(G)
+    yield "bfs from several sources", lg.bfs(G, sources=["a", "z"])
+    yield "sssp from several sources", lg.sssp(G, sources=["a", "d"])
+    yield "sssp to a target", lg.sssp(G, "a", target="c")
+    yield "closeness of some", lg.closeness(G, vertices=["b"])
+    yield "katz", lg.katz(G, alpha=0.01)
+    yield "hits", list(lg.hits(G))
+    yield "similar_to", lg.similar_to(G, "d")
+    yield "subgraph", G.subgraph(["c", "a"])
+    yield "reverse", Graph.from_edges(edges, directed=True).reverse()
     yield "reference.bfs", lg.reference.bfs(G, "a")
     yield "reference.sssp", lg.reference.sssp(G, "a")
     yield "report", lg.compare.bfs(G, sources=["a"], methods=["semiring"], threads=1)
@@ -132,6 +154,7 @@ def results():
     yield "step", lg.explain(lg.bfs, G, "a").steps[0]
     yield "explanation of bfs", lg.explain(lg.bfs, G, "a")
     yield "explanation of tc", lg.explain(lg.tc, G)
+    yield "explanation of communities", lg.explain(lg.communities, G)
     H = nx.complete_graph(4)
     nx.pagerank(H, backend="lagraphpy")
     yield "NetworkX graph with its conversion", H

@@ -11,7 +11,7 @@ POSITIONAL = ("POSITIONAL_ONLY", "POSITIONAL_OR_KEYWORD")
 VARIADIC = ("VAR_POSITIONAL", "VAR_KEYWORD")
 PROTOCOLS = (
     *("__array__", "__contains__", "__enter__", "__exit__", "__getitem__", "__iter__", "__len__"),
-    *("__networkx_backend__", "_repr_html_"),
+    *("__call__", "__networkx_backend__", "_repr_html_"),
 )
 
 

@@ -1,7 +1,7 @@
-"""Programs, command lines and pickles of release 0.1 keep working. Additions are free.
+"""Programs, command lines and pickles of each release keep working. Additions are free.
 
-`record.py` wrote the folder 0.1 with commit 5804744 imported. Never write it again: keep the old
-name, or migrate in `__setstate__`.
+`record.py` wrote the folder 0.1 with commit 5804744 imported, and 0.1-c6ddb0d with that commit.
+Never write one again: keep the old name, or migrate in `__setstate__`.
 """
 
 import json
@@ -17,37 +17,50 @@ from lagraphpy import Graph, VertexMap, bfs
 from . import surface
 from .contents import contents
 
-FOLDER = Path(__file__).with_name("0.1")
-NAMES, COMMANDS, CONTENTS = (
-    json.loads((FOLDER / f"{name}.json").read_text()) for name in ("names", "commands", "contents")
-)
-PICKLES = pickle.loads((FOLDER / "pickles.pickle").read_bytes())
+RELEASES = ["0.1", "0.1-c6ddb0d"]
 
 
-@pytest.mark.parametrize("path", NAMES)
-def test_a_released_name_takes_the_same_calls(path):
-    assert list(surface.broken_uses(NAMES[path], surface.describe(surface.find(path)))) == []
+def recorded(file, load):
+    return {name: load((Path(__file__).with_name(name) / file).read_bytes()) for name in RELEASES}
 
 
-def test_import_star_brings_every_released_name():
+def each(pins):
+    return [(release, key) for release in RELEASES for key in pins[release]]
+
+
+NAMES = recorded("names.json", json.loads)
+COMMANDS = recorded("commands.json", json.loads)
+CONTENTS = recorded("contents.json", json.loads)
+PICKLES = recorded("pickles.pickle", pickle.loads)
+every_release = pytest.mark.parametrize("release", RELEASES)
+
+
+@pytest.mark.parametrize(("release", "path"), each(NAMES))
+def test_a_released_name_takes_the_same_calls(release, path):
+    now = surface.describe(surface.find(path))
+    assert list(surface.broken_uses(NAMES[release][path], now)) == []
+
+
+@every_release
+def test_import_star_brings_every_released_name(release):
     scope = {}
     exec("from lagraphpy import *", scope)
-    assert {path[10:] for path in NAMES if path.startswith("lagraphpy:")} <= set(scope)
+    assert {path[10:] for path in NAMES[release] if path.startswith("lagraphpy:")} <= set(scope)
 
 
-@pytest.mark.parametrize("words", COMMANDS)
-def test_a_released_command_takes_the_same_flags(words):
+@pytest.mark.parametrize(("release", "words"), each(COMMANDS))
+def test_a_released_command_takes_the_same_flags(release, words):
     now = surface.options(surface.subcommand(words))
-    assert list(surface.broken_commands(COMMANDS[words], now)) == []
+    assert list(surface.broken_commands(COMMANDS[release][words], now)) == []
 
 
 @pytest.mark.filterwarnings("ignore:Note. conversions to backend graphs")
-@pytest.mark.parametrize("name", PICKLES)
-def test_a_released_pickle_opens_whole_and_works(name):
-    for stored in PICKLES[name]:
+@pytest.mark.parametrize(("release", "name"), each(PICKLES))
+def test_a_released_pickle_opens_whole_and_works(release, name):
+    for stored in PICKLES[release][name]:
         value = pickle.loads(stored)
-        assert contents(value) == CONTENTS[name]
-        assert contents(pickle.loads(pickle.dumps(value))) == CONTENTS[name]
+        assert contents(value) == CONTENTS[release][name]
+        assert contents(pickle.loads(pickle.dumps(value))) == CONTENTS[release][name]
         assert str(value) and repr(value)
         if isinstance(value, Graph):
             assert all(bfs(value, vertex).level[vertex] == 0 for vertex in value.labels)
@@ -56,21 +69,25 @@ def test_a_released_pickle_opens_whole_and_works(name):
             assert value.vector.nvals == len(value)
 
 
-def test_every_error_survives_the_pickling_that_dask_installs():
+@every_release
+def test_every_error_survives_the_pickling_that_dask_installs(release):
     import lagraphpy.distributed  # noqa: F401
 
-    for name, stored in PICKLES.items():
+    for name, stored in PICKLES[release].items():
         if name.endswith("Error"):
-            assert contents(pickle.loads(pickle.dumps(pickle.loads(stored[0])))) == CONTENTS[name]
+            again = pickle.loads(pickle.dumps(pickle.loads(stored[0])))
+            assert contents(again) == CONTENTS[release][name]
 
 
-def test_a_released_graph_remembers_where_it_came_from():
-    stored = pickle.loads(PICKLES["generated"][0])
+@every_release
+def test_a_released_graph_remembers_where_it_came_from(release):
+    stored = pickle.loads(PICKLES[release]["generated"][0])
     assert {row.stand_in for row in lagraphpy.compare.published("tc", stored)} == {True}
 
 
-def test_a_released_explanation_still_saves_its_page(tmp_path):
-    explanation = pickle.loads(PICKLES["explanation of bfs"][0])
+@every_release
+def test_a_released_explanation_still_saves_its_page(release, tmp_path):
+    explanation = pickle.loads(PICKLES[release]["explanation of bfs"][0])
     explanation.save(tmp_path / "page.html")
     assert "any.secondi" in (tmp_path / "page.html").read_text(encoding="utf-8")
 
