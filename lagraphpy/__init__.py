@@ -10,6 +10,7 @@ import importlib as _importlib
 import typing as _typing
 from importlib.util import find_spec as _find_spec
 
+from ._core import startup as _startup  # noqa: F401 (before any use of python-graphblas)
 from ._core.threads import threads
 from .algorithms.best_paths import best_paths
 from .algorithms.betweenness import betweenness

@@ -1,7 +1,8 @@
 """The one package that touches python-graphblas's internals and the C library.
 
-Importing it wraps python-graphblas's functions for a C call, for counting entries and for updating
-a scalar. While nobody listens and nothing is held, they do what they did before.
+Importing it wraps python-graphblas's functions for a C call, for counting entries, for updating
+a scalar and for getting a vector's handle. While nobody listens and nothing is held, they do what
+they did before. No class gains an attribute.
 """
 
 from graphblas.core.dtypes import DataType

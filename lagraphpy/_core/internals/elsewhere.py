@@ -6,6 +6,7 @@ from typing import TYPE_CHECKING, Any, Protocol
 
 import numpy as np
 from graphblas import Matrix, Scalar, Vector
+from graphblas.core.base import BaseType
 from graphblas.exceptions import check_status
 from suitesparse_graphblas import lib
 
@@ -45,7 +46,7 @@ def hold(held: Vector, keeper: Keeper) -> None:
     """Let `keeper` stand for the entries of a vector, until anything but `.nvals` or `.size`
     touches it.
 
-    Every use of a vector starts from its handle. Without one, it ends up in `_missing`.
+    Every use of a vector starts from its handle. Without one, `_handle` calls `release`.
     """
     with uninterrupted():
         if type(held._parent) is Held:
@@ -84,13 +85,19 @@ def release(held: Vector) -> None:
             parent.owns, held.gb_obj, held._parent = False, parent.handle, None
 
 
-def _missing(held: Vector, name: str) -> Any:
-    if name == "gb_obj":
-        release(held)
-    return object.__getattribute__(held, name)
+_SLOT = vars(BaseType)["gb_obj"]
 
 
-Vector.__getattr__ = _missing
+def _handle(vector: Vector, stored: Any = _SLOT.__get__) -> Any:  # globals may be gone at exit
+    try:
+        return stored(vector)
+    except AttributeError:
+        pass
+    release(vector)
+    return stored(vector)
+
+
+Vector.gb_obj = property(_handle, _SLOT.__set__, _SLOT.__delete__)
 
 
 class Home:
