@@ -37,6 +37,8 @@ from .algorithms.tc import tc
 from .algorithms.topological_order import topological_order
 from .algorithms.triangles import clustering, triangles
 from .engines.choice import engine
+from .engines.indexing import gather, scatter
+from .engines.stack import Stack
 from .engines.step import step
 from .errors import ConvergenceError, LagraphError, NegativeCycleError, VerificationError
 from .graph import Graph
@@ -58,6 +60,7 @@ __all__ = [
     "LagraphError",
     "NegativeCycleError",
     "SSSPResult",
+    "Stack",
     "VerificationError",
     "VertexMap",
     "best_paths",
@@ -75,6 +78,7 @@ __all__ = [
     "eigenvector",
     "engine",
     "explain",
+    "gather",
     "generators",
     "harmonic",
     "hits",
@@ -86,6 +90,7 @@ __all__ = [
     "pr",
     "read",
     "reference",
+    "scatter",
     "similar_to",
     "similarity",
     "spanning_forest",

@@ -12,6 +12,7 @@ from graphblas import Matrix, Scalar, Vector
 
 from .._core import internals
 from .._core.internals import Call, owner
+from .template import Numbered, Template, numbered
 
 
 class Statement(NamedTuple):
@@ -29,6 +30,10 @@ class Statement(NamedTuple):
     fill                        the scalar that goes to every position
     reduce, reduce_rows         the operand
     clear                       none
+    extract                     the operand and the index: an array, or a vector of integers
+    assign_at                   a vector or a scalar, and the index
+    scatter                     the values and the index; `op` combines the values for one position
+    push, pop                   the item that goes onto the `Stack`, or the `Stack` that it leaves
     other                       every object that the call names
     ==========================  ==================================================================
     """
@@ -68,7 +73,9 @@ class Place(NamedTuple):
 
 
 class Program:
-    """A step's C calls, and the statements that they are.
+    """A step's calls, and the statements that they are.
+
+    An engine that generates code needs only `template`, `dimensions` and `operand`.
 
     Attributes
     ----------
@@ -88,8 +95,11 @@ class Program:
     ) -> None:
         self.places = places
         self.calls, self.temporaries, self._names = calls, temporaries, names
-        found = (owner(x) for call in calls for x in call.arguments if isinstance(x, _NAMED))
-        self.collections = list({id(x): x for x in found if x.ndim}.values())
+
+    @cached_property
+    def collections(self) -> list[Vector | Matrix]:
+        found = (owner(x) for call in self.calls for x in call.arguments if isinstance(x, _NAMED))
+        return list({id(x): x for x in found if x.ndim}.values())
 
     @cached_property
     def statements(self) -> list[Statement]:
@@ -98,6 +108,27 @@ class Program:
             statements.append(statement._replace(fresh=id(statement.out) in unwritten))
             unwritten.discard(id(statement.out))
         return statements
+
+    @cached_property
+    def _numbered(self) -> Numbered:
+        return numbered(self.statements, self.temporaries)
+
+    @property
+    def template(self) -> Template:
+        """The statements without their objects. Programs that differ only in those share it."""
+        return self._numbered.template
+
+    @property
+    def dimensions(self) -> tuple[int, ...]:
+        """The length that each number in the shape of the template's operands stands for."""
+        return self._numbered.dimensions
+
+    def operand(self, number: int) -> Any:
+        """The object that a number in the template stands for."""
+        return self._numbered.objects[number]
+
+    def operand_name(self, number: int) -> str | None:
+        return self.name(self.operand(number))
 
     def is_temporary(self, thing: Any) -> bool:
         return any(thing is made for made in self.temporaries)
@@ -129,6 +160,8 @@ _VERB = re.compile(
 
 def decoded(call: Call) -> Statement:
     """The statement that a C call carries out."""
+    if type(call) is internals.PythonCall:
+        return _decoded_helper(call)
     found = _VERB.match(call.name)
     verb, arguments, flags = found[1] if found else "", call.arguments, call.flags
     out = owner(arguments[0])
@@ -156,8 +189,22 @@ def decoded(call: Call) -> Statement:
         if all(map(internals.is_everything, where[::2])):
             kind = verb if verb == "transpose" else "assign" if value.ndim else "fill"
             return plain._replace(kind=kind, inputs=(value,))
+        if call.name.startswith("GrB_Vector_assign") and (index := internals.index_array(*where)):
+            return plain._replace(kind="assign_at", inputs=(value, index))
+    if call.name == "GrB_Vector_extract":
+        _, mask, accum, value, indices, length, _ = arguments
+        if index := internals.index_array(indices, length):
+            inputs = owner(value), index
+            return plain._replace(kind="extract", inputs=inputs, mask=mask, accum=accum)
     named = (owner(x) for x in arguments[1:] if isinstance(x, (*_NAMED, Scalar)))
     return plain._replace(inputs=tuple(x for x in named if not internals.is_literal(x)))
+
+
+def _decoded_helper(call: Call) -> Statement:
+    """A call of `gather`, of `scatter` or of a `Stack`, whose function is named for its kind."""
+    out, *inputs = call.arguments
+    op = inputs.pop() if call.name == "scatter" else None
+    return Statement(call.name, out, tuple(inputs), op, call=call)
 
 
 def _are_factors(kind: str, out: Any, inputs: tuple[Any, ...]) -> bool:

@@ -8,17 +8,17 @@ they did before. No class gains an attribute.
 from graphblas.core.dtypes import DataType
 from graphblas.core.mask import Mask
 from graphblas.core.matrix import TransposedMatrix
-from graphblas.core.operator import OpBase, Semiring, TypedOpBase
+from graphblas.core.operator import Monoid, OpBase, Semiring, TypedOpBase
 from graphblas.core.utils import output_type
 
 from . import printing  # noqa: F401
 from .arrays import Loan, array_at, give, loan_of, peek, sampler, store_as, take
-from .calls import Call, is_everything
+from .calls import Call, IndexArray, PythonCall, index_array, is_everything
 from .elsewhere import Home, count, hold, home_of, keeper_of, release, stand_in
 from .listeners import Listener, forced_reduction, listener, listening
 from .objects import (
     Cell,
-    Copies,
+    Copy,
     adopt,
     counter,
     is_adopted,
@@ -32,13 +32,16 @@ from .operators import builtin_name, is_anonymous, user_function
 __all__ = [
     "Call",
     "Cell",
-    "Copies",
+    "Copy",
     "DataType",
     "Home",
+    "IndexArray",
     "Listener",
     "Loan",
     "Mask",
+    "Monoid",
     "OpBase",
+    "PythonCall",
     "Semiring",
     "TransposedMatrix",
     "TypedOpBase",
@@ -51,6 +54,7 @@ __all__ = [
     "give",
     "hold",
     "home_of",
+    "index_array",
     "is_adopted",
     "is_anonymous",
     "is_everything",

@@ -13,13 +13,15 @@ from graphblas.core.mask import Mask
 from graphblas.core.matrix import TransposedMatrix
 from graphblas.core.ss import matrix as ss_matrix
 from graphblas.core.ss import vector as ss_vector
-from graphblas.core.utils import libget
+from graphblas.core.utils import _CArray, libget
 from graphblas.exceptions import check_status
 from suitesparse_graphblas import ffi
 
 from .elsewhere import home_of, keeper_of, release
-from .listeners import listener
+from .listeners import listener, listening
 from .objects import owner
+
+IndexArray = _CArray  # its `.array` is a NumPy array of uint64
 
 _MATRIX_AT = {"GrB_mxv": 4, "GrB_vxm": 5}  # among the arguments
 
@@ -60,6 +62,36 @@ class Call(NamedTuple):
         return self.flags is not None and not isinstance(self.flags, BuiltinDescriptor)
 
 
+class PythonCall(Call):
+    """A statement that python-graphblas has no call for. A function defines what it means."""
+
+    function: Callable[..., None]
+
+    @classmethod
+    def of(cls, function: Callable[..., None], *arguments: Any) -> PythonCall:
+        call = cls(function.__name__.strip("_"), arguments)
+        call.function = function
+        return call
+
+    def submit(self) -> None:
+        """Hand it to whoever listens to python-graphblas's calls, or else run it."""
+        if (heard := listener()) is not None:
+            heard.call(self)
+        else:
+            self.function(*self.arguments)
+
+    def bound(self) -> Callable[[], int]:
+        return self.run
+
+    def run(self) -> int:
+        with listening(None):
+            self.function(*self.arguments)
+        return 0
+
+    def on(self, copies: dict[int, Any]) -> Call:
+        return self.of(self.function, *(_swapped(x, copies) for x in self.arguments))
+
+
 def _swapped(argument: Any, copies: dict[int, Any]) -> Any:
     if (copy := copies.get(id(owner(argument)))) is None:
         return argument
@@ -75,6 +107,14 @@ def _swapped(argument: Any, copies: dict[int, Any]) -> Any:
 def is_everything(indices: Any) -> bool:
     """Whether an argument of an assignment is the index `:`."""
     return getattr(indices, "name", None) == "GrB_ALL"
+
+
+def index_array(indices: Any, length: Scalar) -> IndexArray | None:
+    """The array behind an index of a vector; None if the index is a slice."""
+    array = getattr(indices, "index", indices)
+    if type(array) is IndexArray and len(array.array) == length._carg:
+        return array
+    return None
 
 
 def _call(name: str, arguments: list[Any]) -> Any:

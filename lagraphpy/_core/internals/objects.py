@@ -87,28 +87,22 @@ class Cell:
             check_status(status, self._scalar)
 
 
-class Copies:
-    """A stack of copies of one matrix, at a fraction of the cost of `dup` and `<<`."""
+class Copy:
+    """A copy of a vector or a matrix, at a fraction of the cost of `dup` and `<<`."""
 
-    def __init__(self, original: Matrix) -> None:
-        self._original, self._handles = original, list[Any]()
+    def __init__(self, original: Matrix | Vector) -> None:
+        self.dtype, self.shape = original.dtype, original.shape
+        kind = type(original).__name__
+        self._handle = ffi.gc(ffi.new(f"GrB_{kind}*"), getattr(lib, f"GrB_{kind}_free"))
+        if status := getattr(lib, f"GrB_{kind}_dup")(self._handle, original._carg):
+            check_status(status, original)
 
-    def __len__(self) -> int:
-        return len(self._handles)
-
-    def push(self) -> None:
-        self._handles.append(handle := ffi.gc(ffi.new("GrB_Matrix*"), lib.GrB_Matrix_free))
-        if status := lib.GrB_Matrix_dup(handle, self._original._carg):
-            check_status(status, self._original)
-
-    def pop(self) -> None:
-        """Give the matrix the entries of its last copy."""
-        to, handle, null, every = self._original, self._handles.pop(), ffi.NULL, lib.GrB_ALL
-        status = lib.GrB_Matrix_assign(
-            to._carg, null, null, handle[0], every, to._nrows, every, to._ncols, null
-        )
-        if status:
-            check_status(status, to)
+    def assign_to(self, out: Matrix | Vector) -> None:
+        """Give its entries to an object of the same shape."""
+        everywhere = [x for length in self.shape for x in (lib.GrB_ALL, length)]
+        assign = getattr(lib, f"GrB_{type(out).__name__}_assign")
+        if status := assign(out._carg, ffi.NULL, ffi.NULL, self._handle[0], *everywhere, ffi.NULL):
+            check_status(status, out)
 
 
 def setter(number: Scalar) -> Callable[[Any], Any]:

@@ -5,8 +5,8 @@ from __future__ import annotations
 from graphblas import Matrix
 
 from ..._core.adjacency import Adjacency
-from ..._core.internals import Copies
 from ..._core.observe import because, progressed
+from ...engines.stack import Stack
 from .._path_counts import Counts
 from .batches import BatchDirection
 
@@ -17,14 +17,15 @@ class Levels:
     """Keeps a copy of each `frontier`, and later puts them back, the last first."""
 
     def __init__(self, edges: Adjacency, frontier: Matrix, counts: Counts) -> None:
-        self._kept, self._depth, self._in_logs = Copies(frontier), 0, bool(counts.zero)
+        self._kept, self._depth, self._in_logs = Stack(), 0, bool(counts.zero)
+        self._frontier = frontier
         self._direction = BatchDirection(edges, frontier, PUSH_COST, share=0.5)
 
     def keep(self) -> bool:
         """Keep the frontier, and tell whether another level may follow."""
         goes_on = self._direction.goes_on()
         if self._direction.size:
-            self._kept.push()
+            self._kept.push(self._frontier)
             self._depth += 1
         return goes_on
 
@@ -43,5 +44,5 @@ class Levels:
         progressed(1 - (len(self._kept) - 1) / (2 * self._depth))
         if len(self._kept) == 1:
             return False
-        self._kept.pop()
+        self._kept.pop(self._frontier)
         return True
