@@ -203,15 +203,15 @@ def put_sparse(vector: Vector, indices: np.ndarray, values: np.ndarray) -> None:
         vector.clear()
 
 
-def put_bitmap(vector: Vector, values: np.ndarray, present: np.ndarray, count: int) -> None:
+def put_bitmap(out: Vector | Matrix, values: np.ndarray, present: np.ndarray, count: int) -> None:
     """The reverse of `take_bitmap`, for arrays that own their memory and `count` entries."""
     if len(values):
-        give(vector, "Bitmap", present, values, entries=count)
+        give(out, "Bitmap" if out.ndim == 1 else "BitmapR", present, values, entries=count)
 
 
-def take_bitmap(vector: Vector) -> tuple[np.ndarray, np.ndarray]:
-    """Empty a vector, and return its values and which of them are present."""
-    if not vector.shape[0]:
-        return np.empty(0, vector.dtype.np_type), np.empty(0, bool)
-    present, values = take(vector, "Bitmap")
+def take_bitmap(collection: Vector | Matrix) -> tuple[np.ndarray, np.ndarray]:
+    """Empty an object, and return its values and which of them are present, row after row."""
+    if 0 in collection.shape:
+        return np.empty(0, collection.dtype.np_type), np.empty(0, bool)
+    present, values = take(collection, "Bitmap" if collection.ndim == 1 else "BitmapR")
     return values, present

@@ -1,162 +1,108 @@
 """The choice between SuiteSparse and the fused engine, which must never cost much.
 
-A step starts on SuiteSparse. It moves to a kernel that is in the cache as soon as it is large or
-has run for a moment. It has one compiled when the time that it has gone without one comes to what
-compiling costs. Time within the current call counts for little, so that a lone call is never much
-delayed. Time in earlier processes counts for much, since a script that has been run twice will be
-run again.
+Each template has a *debt*: the seconds that it must spend on SuiteSparse before a kernel is tried.
+At first that is the cost of compiling, unless the objects are large or the kernel is in the cache.
+A kernel that loses time, because its objects keep being taken from it, runs up a new debt. Nothing
+of this outlasts the process.
 """
 
 from __future__ import annotations
 
-from collections import defaultdict
+import functools
 from time import perf_counter
-from types import SimpleNamespace
-from typing import Any
+from typing import TYPE_CHECKING
 
 from .._core import internals
-from .._core.calls import current_call
-from . import cache
 from .condition import While
-from .registry import NoKernel, Runner, prepare
+from .registry import NoKernel, Runner, compile_time, prepare
 from .statements import Program
+from .template import Template
 
-LARGE = 1 << 15  # entries of a matrix, or the length of a vector
-HUGE = 1 << 22  # so many, and a single round takes long enough to pay for a look
-MOMENT = 0.02  # seconds on SuiteSparse after which a smaller step counts as large
-# Planning a step, to look for its kernel, takes some 3 ms, and 10 more the first time. While the
-# cache is empty, that is kept to a small share of the time on SuiteSparse.
-LOOK_FIRST, LOOK_SHARE = 0.05, 0.1
-COMPILE_FIRST, COMPILE_LINE = 1.5, 0.008  # seconds to start Numba, and for each line of a kernel
-THIS_CALL, EARLIER_PROCESS = 0.25, 4  # what a second on SuiteSparse counts for, against 1 otherwise
-NOTED = 0.02  # seconds that are worth writing down for later processes
-# The fused engine is left if handing objects over takes this many times its kernels' own time...
-WASTE = 3
-ALLOWANCE, ALLOWANCE_EACH = 0.05, 60e-6  # ...beyond these seconds, in all and for each call
+if TYPE_CHECKING:
+    from .segments import Segments
+
+COMPILE = 0.03  # seconds: about what a kernel costs to plan and compile
+LARGE = 1 << 20  # entries. One pass of SuiteSparse over so many takes a good part of that.
+WORTH_LOOKING = 1 << 15  # entries, from which a look into the cache is a small share of the time
+# A kernel has lost if handing its objects over takes longer than it does itself, beyond these.
+STATEMENT = 15e-6  # seconds: less than python-graphblas needs for any statement
+TOLERATED, TOLERATED_EACH = 0.004, 4e-9  # seconds in all, and for each entry of the objects
+PENALTY = 20  # the debt for each second lost, so that trying again costs a twentieth at most
 
 
 class _Account:
-    """The seconds that the steps with one kernel have spent on SuiteSparse."""
-
-    def __init__(self) -> None:
-        self.call: object = None
-        self.this_call = self.earlier_calls = self.noted = 0.0
-        self.earlier_processes: float | None = None
-
-    def add(self, call: object, seconds: float) -> None:
-        if call is not self.call:
-            self.call, self.earlier_calls, self.this_call = call, self.total, 0.0
-        self.this_call += seconds
-
-    @property
-    def total(self) -> float:
-        return self.earlier_calls + self.this_call
+    def __init__(self, template: Template, magnitude: int) -> None:
+        self.debt: float | None = None
+        self.loss = 0.0
 
 
-# The seconds that looking for kernels may still take, and whether it has found any.
-_looking = SimpleNamespace(allowed=-LOOK_FIRST * LOOK_SHARE, found=False)
-_accounts: dict[str, _Account] = defaultdict(_Account)
+_account = functools.lru_cache(maxsize=1024)(_Account)
 
 
 class Auto(Runner):
-    def __init__(self, program: Program, scratch: dict[Any, Any]) -> None:
-        self._program, self._scratch = program, scratch
+    engine = "suitesparse"
+
+    def __init__(self, program: Program) -> None:
+        self._program, self._entries = program, _most_entries(program)
+        self._account = _account(program.template, self._entries.bit_length() // 4)
         self._plain: Runner | None = None
-        self._fused: Any = None
-        self._moved = self._given_up = False
-        extent = max(map(_extent, program.collections), default=0)
-        self._large, self._heavy = extent >= LARGE, extent >= HUGE
-        self._me = scratch.setdefault("call", object())  # a user's step is a call of its own
-        self._unbooked = scratch.setdefault("unbooked", [0.0])
-        self._seconds, self._calls = 0.0, 0
+        self._fused: Segments | None = None
+        self._has_kernel = True
+        if self._account.debt is None:
+            self._account.debt = 0.0 if self._entries >= LARGE or self._is_cached() else COMPILE
 
     @property
     def source(self) -> str | None:
-        return self._fused.source if self.engine == "fused" else None
+        return self._fused.source if self._fused and self.engine == "fused" else None
 
     def run(self, condition: While | None, limit: int) -> int:
-        self._consider()
+        account = self._account
+        if not account.debt and (fused := self._kernels()):
+            return self._run_fused(fused, condition, limit)
         started = perf_counter()
-        if self._moved:
-            try:
-                rounds, self.engine = self._fused.run(condition, limit), "fused"
-                self.push_cost = self._fused.push_cost
-                self._review(perf_counter() - started)
-                return rounds
-            except NoKernel:
-                self._moved, self._given_up = False, True
-        self._plain = self._plain or prepare("suitesparse", self._program, self._scratch)
-        rounds, self.engine = self._plain.run(condition, limit), "suitesparse"
-        self.push_cost = self._plain.push_cost
-        self.miss(perf_counter() - started)
+        self._plain = self._plain or prepare("suitesparse", self._program)
+        if account.debt:  # so that a long `repeat` comes back in time
+            limit = min(limit, 1 + int(account.debt / STATEMENT))
+        rounds = self._plain.run(condition, limit)
+        self.engine, self.push_cost = self._plain.engine, self._plain.push_cost
+        account.debt = max((account.debt or 0) - (perf_counter() - started), 0.0)
         return rounds
 
-    def miss(self, seconds: float) -> None:
-        """Count these seconds as if the step had spent them on SuiteSparse."""
-        self._unbooked[0] += seconds
-        self._large |= self._unbooked[0] > MOMENT
-        if self._large and not (self._moved or self._given_up):
-            _looking.allowed += LOOK_SHARE * seconds
-            if self._looked():
-                self._book()
+    def _run_fused(self, fused: Segments, condition: While | None, limit: int) -> int:
+        account, useful, compiling = self._account, fused.useful_seconds, compile_time.seconds
+        started = perf_counter()
+        rounds = fused.run(condition, limit)
+        useful, compiling = fused.useful_seconds - useful, compile_time.seconds - compiling
+        overhead = perf_counter() - started - useful - compiling
+        gain = useful + STATEMENT * rounds * len(self._program.template.operations)
+        account.loss = max(account.loss + overhead - gain, 0.0)
+        if account.loss > TOLERATED + TOLERATED_EACH * self._entries:
+            account.debt, account.loss = PENALTY * account.loss, 0.0
+        self.engine, self.push_cost = fused.engine, fused.push_cost
+        self.fallback_reason = fused.fallback_reason
+        return rounds
 
-    def _looked(self) -> bool:
-        """Plan the step and look for its kernel, if there is time. True if it is missing."""
-        if self._fused is None:
-            if not (_looking.found or _looking.allowed >= 0 or self._heavy or cache.has_kernels()):
-                return False
-            started = perf_counter()
-            from .fused import machine_code
-
+    def _kernels(self) -> Segments | None:
+        if self._fused is None and self._has_kernel:
             try:
-                fused: Any = prepare("fused", self._program, self._scratch)
-            except NoKernel:
-                self._given_up = True
-                return False
-            ready, fused.may_compile = all(map(machine_code.is_ready, fused.sources)), False
-            self._key, self._lines = machine_code.key_of(fused.source), fused.source.count("\n")
-            self._kept = not any(source.users for source in fused.sources)
-            self._expected = 0.0 if ready else fused.expected()
-            _looking.found |= ready
-            self._fused, self._moved = fused, ready  # last, since Ctrl-C may come before
-            _looking.allowed -= 0 if self._moved else perf_counter() - started
-        return not self._moved
+                self._fused = prepare("fused", self._program)  # type: ignore[assignment]
+            except NoKernel as obstacle:
+                self._has_kernel, self.fallback_reason = False, str(obstacle)
+        return self._fused
 
-    def _consider(self) -> None:
-        """Move if the kernel is at hand, or has been missed for long enough."""
-        if self._moved or self._given_up or not self._large or not self._looked():
-            return
-        from .fused import machine_code
-
-        self._book()
-        account = _accounts[self._key]
-        credit = THIS_CALL * (account.this_call + self._expected) + account.earlier_calls
-        credit += EARLIER_PROCESS * (account.earlier_processes or 0)
-        cost = COMPILE_LINE * self._lines + (0 if machine_code.has_compiled() else COMPILE_FIRST)
-        self._moved = credit >= cost
-
-    def _book(self) -> None:
-        account = _accounts[self._key]
-        if account.earlier_processes is None:
-            account.earlier_processes = cache.seconds_spent(self._key) if self._kept else 0
-        account.add(current_call() or self._me, self._unbooked[0])
-        self._unbooked[0] = 0.0
-        if self._kept and account.total - account.noted > max(NOTED, account.noted / 8):
-            account.noted = account.total
-            cache.note_spent(self._key, account.earlier_processes + account.total)
-
-    def _review(self, seconds: float) -> None:
-        """Go back if the caller keeps taking the vectors away between short calls."""
-        if self._calls:  # the first has the compiling in it
-            self._seconds += seconds
-        self._calls += 1
-        if self._seconds > WASTE * self._fused.inside + ALLOWANCE + ALLOWANCE_EACH * self._calls:
-            self._moved, self._given_up = False, True
+    def _is_cached(self) -> bool:
+        fused = self._kernels() if self._entries >= WORTH_LOOKING else None
+        return fused is not None and fused.is_compiled()
 
 
-def _extent(collection: Any) -> int:
-    if collection.ndim == 1:
-        return collection.shape[0]
-    if loan := internals.loan_of(collection):
-        return len(loan.arrays[1])
-    return 0 if internals.home_of(collection) else internals.count(collection)
+def _most_entries(program: Program) -> int:
+    if program.is_remote:
+        return 0
+    return max(
+        (
+            internals.count(program.operand(number))
+            for number, operand in enumerate(program.template.operands)
+            if operand.kind in ("vector", "matrix") and not operand.temporary
+        ),
+        default=0,
+    )

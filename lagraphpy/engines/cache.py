@@ -1,4 +1,4 @@
-"""Compiled kernels on disk, and the time that steps have spent without one.
+"""Compiled kernels on disk.
 
 It is only a cache. A file is written whole under another name and then moved into place, and starts
 with a digest of its key and contents, so one that is damaged, cut short or misplaced is ignored. A
@@ -28,13 +28,6 @@ def folder() -> Path | None:
             Path.home() / ("Library/Caches" if sys.platform == "darwin" else ".cache") / "lagraphpy"
         )
     return None
-
-
-def has_kernels() -> bool:
-    with suppress(OSError):
-        if place := folder():
-            return any(name.endswith(".kernel") for name in os.listdir(place))
-    return False
 
 
 def _digest(name: str, data: bytes) -> bytes:
@@ -76,12 +69,3 @@ def _prune(place: Path) -> None:
     if len(ours) > MOST_FILES:
         for file in sorted(ours, key=lambda f: f.stat().st_mtime)[: len(ours) // 2]:
             os.unlink(file)
-
-
-def seconds_spent(key: str) -> float:
-    """How long earlier processes ran a step on SuiteSparse for want of its kernel."""
-    return float(read(f"{key}.spent") or 0)
-
-
-def note_spent(key: str, seconds: float) -> None:
-    write(f"{key}.spent", repr(seconds).encode())

@@ -9,6 +9,7 @@ from typing import Any
 import numpy as np
 
 from .._core.internals import count, sampler
+from .stack import Stack, depth
 
 SAMPLE = 1024  # entries from which the load of a longer vector is estimated
 
@@ -35,9 +36,13 @@ class While:
         """So few entries cannot be too heavy, and need no weighing."""
         return self.most / max(self._heaviest, 1)
 
+    def size(self) -> int:
+        """The frontier's entries, or a stack's items."""
+        return depth(self.frontier) if type(self.frontier) is Stack else count(self.frontier)
+
     def holds(self, size: int | None = None) -> bool:
         """Whether another round follows, given that the frontier has `size` entries."""
-        size = count(self.frontier) if size is None else size
+        size = self.size() if size is None else size
         return size > 0 and (size <= self.surely_light or self.load(size) <= self.most)
 
     def load(self, size: int) -> int:

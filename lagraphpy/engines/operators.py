@@ -10,14 +10,35 @@ import numpy as np
 
 from .._core import internals
 from .registry import NoKernel
+from .user_functions import UserFunction
 
-BOOL, INT64 = np.dtype(bool), np.dtype(np.int64)
+BOOL, INT32, INT64 = np.dtype(bool), np.dtype(np.int32), np.dtype(np.int64)
+UINT64, FLOAT64 = np.dtype(np.uint64), np.dtype(np.float64)
 
 COMPARISONS = {"eq": "==", "ne": "!=", "gt": ">", "lt": "<", "ge": ">=", "le": "<="}
 _TESTS = (
     *COMPARISONS, "isinf", "isnan", "isfinite", "tril", "triu", "diag", "offdiag", "rowle", "rowgt",
     "colle", "colgt", *(f"value{name}" for name in COMPARISONS),
 )  # fmt: skip
+MATH_FUNCTIONS = (
+    "sqrt", "ceil", "floor", "trunc", "exp", "expm1", "log", "log2", "log10", "log1p", "sin", "cos",
+    "tan", "tanh",
+)  # fmt: skip
+# The operators that `compiler.arithmetic` defines, for each kind of type.
+_ON_BOOLEANS = {
+    *(prefix + name for prefix in ("", "is", "value") for name in COMPARISONS),
+    "identity", "first", "second", "any", "one", "pair", "lor", "land", "lxor", "lnot",
+}  # fmt: skip
+_ON_NUMBERS = _ON_BOOLEANS | {
+    "plus", "minus", "rminus", "times", "ainv", "min", "max", "abs", "div", "rdiv", "minv", "pow",
+}  # fmt: skip
+_ON_INTEGERS = _ON_NUMBERS | {
+    *(f"{stem}{axis}{base}" for stem in ("first", "second", "position") for axis in "ij" for base in ("", "1")),
+    "bor", "band", "bxor", "bxnor", "bnot", "rowindex", "colindex", "diagindex", "rowle", "rowgt",
+    "colle", "colgt", "tril", "triu", "diag", "offdiag",
+}  # fmt: skip
+_ON_FLOATS = _ON_NUMBERS | {*MATH_FUNCTIONS, "isnan", "isinf", "isfinite", "signum"}
+_WITH_KERNELS = {"b": _ON_BOOLEANS, "i": _ON_INTEGERS, "u": _ON_INTEGERS, "f": _ON_FLOATS}
 # On Booleans, SuiteSparse gives the arithmetic operators these meanings.
 _LOGICAL = {
     "plus": "lor", "max": "lor", "times": "land", "min": "land", "minus": "lxor", "rminus": "lxor",
@@ -27,12 +48,12 @@ _LOGICAL = {
 
 
 class Operator(NamedTuple):
-    """A function of arguments of one type. `function` is a user's, as compiled by Numba."""
+    """A function of arguments of one type. `function` is a user's, as it was registered."""
 
     name: str
     takes: np.dtype
     gives: np.dtype
-    function: Any = None
+    function: UserFunction | None = None
 
     @property
     def is_positional(self) -> bool:
@@ -43,7 +64,7 @@ class Operator(NamedTuple):
 
 class Monoid(NamedTuple):
     add: Operator
-    identity: Any  # as the text of a Python number, since NaN would equal nothing
+    identity: str  # as the text of a Python number, since NaN would equal nothing
 
     @property
     def dtype(self) -> np.dtype:
@@ -55,9 +76,7 @@ class Monoid(NamedTuple):
     @property
     def start(self) -> Any:
         """The identity, as a number of the monoid's type."""
-        return self.dtype.type(
-            float(self.identity) if self.dtype.kind == "f" else int(self.identity)
-        )
+        return number_of(self.identity, self.dtype)
 
 
 class Semiring(NamedTuple):
@@ -65,11 +84,14 @@ class Semiring(NamedTuple):
     multiply: Operator
 
 
+def number_of(identity: str, dtype: np.dtype) -> Any:
+    return dtype.type(float(identity) if dtype.kind == "f" else int(identity))
+
+
 def running(monoid: Monoid) -> Monoid:
     """The monoid of a long sum, which would drift in float32."""
     if monoid.is_builtin("plus") and monoid.dtype == np.float32:
-        wide = np.dtype(np.float64)
-        return monoid._replace(add=monoid.add._replace(takes=wide, gives=wide))
+        return builtin_monoid("plus", FLOAT64)
     return monoid
 
 
@@ -87,10 +109,10 @@ def operator(op: Any) -> Operator:
         return monoid(op).add
     if named := internals.builtin_name(op):
         return _builtin(named[0][0], named[1])
-    function = internals.user_function(op)
-    if function is None or getattr(op, "type2", op.type) != op.type:
+    takes, gives = plain_type(op.type), plain_type(op.return_type)
+    if (compiled := internals.registered_code(op)) is None:
         raise NoKernel(f"the operator {op.name} is not a Numba function of one type")
-    return Operator(op.name, plain_type(op.type), plain_type(op.return_type), function)
+    return Operator("user", takes, gives, UserFunction(compiled, op.name))
 
 
 @lru_cache(maxsize=256)
@@ -111,6 +133,10 @@ def semiring(op: Any) -> Semiring:
     return Semiring(_builtin_monoid(_named(add.lower(), multiply.gives)), multiply)
 
 
+def builtin_monoid(name: str, dtype: np.dtype) -> Monoid:
+    return _builtin_monoid(_named(name, dtype))
+
+
 def _builtin(word: str, kind: str | None) -> Operator:
     name = word.lower()
     if kind is None:  # it is logical, or it tests a position
@@ -123,6 +149,8 @@ def _builtin(word: str, kind: str | None) -> Operator:
 def _named(name: str, takes: np.dtype) -> Operator:
     name = {"oneb": "pair"}.get(name, name)
     name = _LOGICAL.get(name, name) if takes == BOOL else name
+    if name not in _WITH_KERNELS[takes.kind]:
+        raise NoKernel(f"it uses the operator {name} on {takes}")
     return Operator(name, takes, BOOL if name in _TESTS else takes)
 
 
@@ -132,6 +160,8 @@ def _builtin_monoid(add: Operator) -> Monoid:
         if dtype.kind == "f":  # both pass over NaN, so that only NaN leaves NaN
             return _with_identity(add, math.nan)
         return _with_identity(add, np.iinfo(dtype).max if name == "min" else np.iinfo(dtype).min)
+    if name == "plus" and dtype.kind == "f":  # 0.0 + -0.0 would lose the sign
+        return _with_identity(add, -0.0)
     if name in ("band", "bxnor"):
         return _with_identity(add, np.iinfo(dtype).max)
     return _with_identity(add, name in ("times", "land", "eq"))

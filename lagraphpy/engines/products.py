@@ -9,17 +9,13 @@ from __future__ import annotations
 from typing import Any, NamedTuple
 
 import numpy as np
-from graphblas import Matrix
 
 from .._core import internals
 from .._core.csr import CSR
-from .registry import NoKernel, check_dimensions
 from .statements import Program, Statement
 
 SAMPLE = 1024  # entries of the mask from which the work is estimated
 ENTRY_STEPS = 16  # an entry of the mask costs about as much as this many steps along two rows
-
-Band = tuple[Matrix, str, int]  # a matrix, "tril" or "triu" or "", and its diagonal
 
 
 class Product(NamedTuple):
@@ -75,36 +71,6 @@ def _reduces(s: Statement, C: Any) -> bool:
     if s.kind not in ("reduce", "reduce_rows") or s.inputs[0] is not C:
         return False
     return s.kind == "reduce" or s.out.size == C.shape[axis(s) == "columns"]
-
-
-def unbuilt_bands(program: Program, items: list[Statement | Product]) -> dict[int, Band]:
-    """The temporaries that are a triangle of an unchanging matrix, and are only multiplied."""
-    written, bands = [id(s.out) for s in program.statements], {}
-    for s in items:
-        if isinstance(s, Product) or s.kind != "select" or not s.fresh or s.out.ndim != 2:
-            continue
-        (matrix, thunk), name = s.inputs, s.op.name
-        plain = s.mask is None and s.accum is None and not s.transposed[0]
-        if not (plain and internals.builtin_name(s.op) and name in ("tril", "triu")):
-            continue
-        unchanging = id(matrix) not in written and written.count(id(s.out)) == 1
-        # A product that is kept is written through its mask, which must then exist.
-        others = [o for o in items if o is not s and not isinstance(o, Product)]
-        others += [o.statement for o in items if isinstance(o, Product) and not o.reductions]
-        if (
-            unchanging
-            and internals.is_literal(thunk)
-            and (matrix.dtype, matrix.shape) == (s.out.dtype, s.out.shape)
-            and not any(x is s.out for other in others for x in other.objects())
-        ):
-            bands[id(s.out)] = matrix, name, max(min(int(thunk.value), 2**40), -(2**40))
-    return bands
-
-
-def check_size(matrix: Matrix) -> None:
-    check_dimensions(matrix)
-    if max(matrix.shape) > max(1 << 24, 64 * internals.count(matrix)):
-        raise NoKernel("its matrices are hypersparse")
 
 
 class Work:

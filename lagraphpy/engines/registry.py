@@ -4,41 +4,37 @@ from __future__ import annotations
 
 import functools
 import importlib
+from types import SimpleNamespace
 from typing import TYPE_CHECKING, Any
-
-from graphblas.exceptions import EmptyObject
 
 if TYPE_CHECKING:
     from .condition import While
     from .statements import Program
 
-# Each is a folder with a function `prepare(program, scratch) -> Runner`, imported at first use.
-ENGINES = ("suitesparse", "fused", "opencl")
+# Each has a folder with a function `prepare(program) -> Runner`, imported at first use.
+ENGINES = {"suitesparse": "suitesparse", "fused": "cpu", "opencl": "opencl"}
 
-SLICE = (
-    0.1  # seconds after which a runner returns, so that Ctrl-C and progress are not kept waiting
-)
+SLICE = 0.1  # seconds after which a runner returns, so that Ctrl-C and progress do not wait
+
+
+compile_time = SimpleNamespace(seconds=0.0)  # that this process has spent on getting kernels
 
 
 class NoKernel(Exception):
-    """An engine cannot run this step, for the reason given. Nothing has been changed."""
-
-
-def check_dimensions(collection: Any) -> None:
-    """A kernel needs a vector or a matrix with room for an entry, and counts in 32 bits."""
-    if not 0 < min(collection.shape) <= max(collection.shape) < 2**31:
-        raise NoKernel("it has a dimension of 0, or of 2³¹ or more")
-
-
-def empty_scalar() -> EmptyObject:
-    """The error of a kernel that has come to a scalar without a value."""
-    return EmptyObject("a step applied an operator to an empty Scalar: give it a value first")
+    """An engine cannot run some statements, for the reason given. Nothing has been changed."""
 
 
 class Runner:
-    """One step's statements, made ready for one engine."""
+    """Some statements, made ready for one engine.
+
+    Attributes
+    ----------
+    fallback_reason : str or None
+        Why some of them run on SuiteSparse all the same.
+    """
 
     engine: str
+    fallback_reason: str | None = None
     push_cost = 12.0  # edges that it pulls in the time that it pushes one
 
     def run(self, condition: While | None, limit: int) -> int:
@@ -54,11 +50,11 @@ class Runner:
         return None
 
 
-def prepare(name: str, program: Program, scratch: dict[Any, Any]) -> Runner:
-    """A runner from the named engine, which may keep its work space in the step's `scratch`."""
-    return _engine(name).prepare(program, scratch)
+def prepare(name: str, program: Program) -> Runner:
+    """A runner from the named engine."""
+    return _engine(name).prepare(program)
 
 
 @functools.cache
 def _engine(name: str) -> Any:
-    return importlib.import_module(f"{__package__}.{name}")
+    return importlib.import_module(f"{__package__}.{ENGINES[name]}")

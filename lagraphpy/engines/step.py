@@ -75,7 +75,6 @@ class Step:
         self._reads: Reads | None = None
         self._program: Program | None = None
         self._runners: dict[str, Runner] = {}
-        self._scratch: dict[Any, Any] = {}
         self._last: Runner | None = None
         self._obstacle: str | None = None  # why it ran on SuiteSparse and not where it was sent
 
@@ -161,17 +160,18 @@ class Step:
             rounds = runner.run(condition, limit)
         except NoKernel as obstacle:
             self._obstacle = str(obstacle)
-            runner = self._runners[name] = prepare("suitesparse", program, self._scratch)
+            runner = self._runners[name] = prepare("suitesparse", program)
             rounds = runner.run(condition, limit)
         self._last, self.engine = runner, runner.engine
+        self._obstacle = runner.fallback_reason or self._obstacle
         return rounds
 
     def _prepare(self, name: str, program: Program) -> Runner:
         self._obstacle = None
         if name == "auto":
-            self._runners[name] = Auto(program, self._scratch)
+            self._runners[name] = Auto(program)
         else:
-            self._runners[name] = prepare(name, program, self._scratch)
+            self._runners[name] = prepare(name, program)
         return self._runners[name]
 
 
@@ -181,12 +181,6 @@ step = Step
 def push_cost(*steps: Step) -> float:
     """The edges that a pull reads in the time that a push takes for one, where these have run."""
     return min((s._last.push_cost for s in steps if s._last), default=Runner.push_cost)
-
-
-def missed(step: Step, seconds: float) -> None:
-    """Tell of work that is done another way only because a step that has run has no kernel yet."""
-    if isinstance(step._last, Auto):
-        step._last.miss(seconds)
 
 
 def _check_arguments(function: Any) -> None:

@@ -27,7 +27,7 @@ from .objects import (
     setter,
     shape_fields,
 )
-from .operators import builtin_name, is_anonymous, user_function
+from .operators import builtin_name, is_anonymous, registered_code
 
 __all__ = [
     "Call",
@@ -66,6 +66,7 @@ __all__ = [
     "output_type",
     "owner",
     "peek",
+    "registered_code",
     "release",
     "sampler",
     "setter",
@@ -73,5 +74,4 @@ __all__ = [
     "stand_in",
     "store_as",
     "take",
-    "user_function",
 ]

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import ctypes
 import functools
+import math
 from collections.abc import Callable, Sequence
 from typing import Any, NamedTuple
 
@@ -19,19 +20,24 @@ from .objects import adopt
 INDEX, FLAG = np.dtype(np.int64), np.dtype(bool)
 
 # Each format lists its arrays of indices or flags, which the values follow.
-_FORMATS = {"Bitmap": ["int8_t"], "CSC": ["GrB_Index"], "CSR": ["GrB_Index", "GrB_Index"]}
+_FORMATS = {
+    "Bitmap": ["int8_t"],
+    "BitmapR": ["int8_t"],
+    "CSC": ["GrB_Index"],
+    "CSR": ["GrB_Index", "GrB_Index"],
+}
 
 
 def store_as(collection: Matrix | Vector, storage: str) -> None:
     """Keep an object as a "sparse" list of entries by row, or as a "bitmap" with O(1) look-up."""
     code = lib.GxB_SPARSE if storage == "sparse" else lib.GxB_BITMAP
+    held = collection._parent
+    handle = held.handle[0] if type(held) is Held else collection._carg
     if isinstance(collection, Matrix):
-        setter, handle = lib.GxB_Matrix_Option_set_INT32, collection._carg
+        setter = lib.GxB_Matrix_Option_set_INT32
         check_status(setter(handle, lib.GxB_FORMAT, lib.GxB_BY_ROW), collection)
     else:
-        held = collection._parent
         setter = lib.GxB_Vector_Option_set_INT32
-        handle = held.handle[0] if type(held) is Held else collection._carg
     check_status(setter(handle, lib.GxB_SPARSITY_CONTROL, code), collection)
 
 
@@ -42,7 +48,12 @@ def _pack(
         ffi.new(f"{item}**", ffi.from_buffer(f"{item}*", array))
         for item, array in zip((*_FORMATS.get(form, ()), "void"), arrays, strict=True)
     ]
-    rest = {"Bitmap": (entries,), "CSC": (entries, True), "CSR": (False,)}.get(form, ())
+    rest = {
+        "Bitmap": (entries,),
+        "BitmapR": (entries,),
+        "CSC": (entries, True),
+        "CSR": (False,),
+    }.get(form, ())
     function = getattr(lib, f"GxB_{kind.__name__}_pack_{form}")
     return function(handle, *pointers, *(a.nbytes for a in arrays), iso, *rest, ffi.NULL)
 
@@ -55,7 +66,7 @@ def _unpack(
     pointers = [ffi.new(f"{item}**") for item in (*formats.get(form, ()), "void")]
     sizes, flags = ffi.new("GrB_Index[4]"), ffi.new("bool[2]")
     iso, jumbled = (flags, flags + 1) if as_is else (ffi.NULL, ffi.NULL)
-    rest = {"Bitmap": (sizes + 3,), "CSR": (jumbled,)}.get(form, ())
+    rest = {"Bitmap": (sizes + 3,), "BitmapR": (sizes + 3,), "CSR": (jumbled,)}.get(form, ())
     function = getattr(lib, f"GxB_{kind.__name__}_unpack_{form}")
     status = function(
         handle, *pointers, *(sizes + k for k in range(len(pointers))), iso, *rest, ffi.NULL
@@ -76,11 +87,11 @@ def give(collection: Matrix | Vector, form: str, *arrays: np.ndarray, entries: i
 
 
 def take(collection: Matrix | Vector, form: str) -> list[np.ndarray]:
-    """Empty an object, and return its arrays as "Full", "FullR" or "Bitmap"."""
+    """Empty an object, and return its arrays as "Full" or "Bitmap", with "R" for a matrix."""
     status, addresses = _unpack(collection._carg, type(collection), form, as_is=False)
     check_status(status, collection)
     dtypes = [FLAG] * (len(addresses) - 1) + [collection.dtype.np_type]
-    size = int(np.prod(collection.shape)) if form == "FullR" else collection._size
+    size = math.prod(collection.shape)
     return [claim_buffer(ffi, at, size, dtype) for at, dtype in zip(addresses, dtypes, strict=True)]
 
 

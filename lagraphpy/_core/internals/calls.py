@@ -6,7 +6,7 @@ import functools
 from collections.abc import Callable, Sequence
 from typing import Any, NamedTuple
 
-from graphblas import Matrix, Vector
+from graphblas import Matrix, Scalar, Vector
 from graphblas.core import base, matrix, scalar, vector
 from graphblas.core.descriptor import BuiltinDescriptor, Descriptor
 from graphblas.core.mask import Mask
@@ -126,6 +126,9 @@ def _call(name: str, arguments: list[Any]) -> Any:
 def _run(name: str, arguments: Sequence[Any]) -> Any:
     if name in ("GrB_Vector_nvals", "GrB_Vector_size") and (keeper := keeper_of(arguments[1])):
         arguments[0].val.value = keeper.count() if name.endswith("nvals") else arguments[1]._size
+        return None
+    if name == "GrB_Matrix_nvals" and (keeper := keeper_of(arguments[1])):
+        arguments[0].val.value = keeper.count()
         return None
     if name in _MATRIX_AT and (home := home_of(owner(arguments[_MATRIX_AT[name]]))):
         return home.run(Call(name, arguments))

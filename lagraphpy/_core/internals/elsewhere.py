@@ -1,4 +1,4 @@
-"""Objects whose entries lie elsewhere: a vector that an engine holds, or a matrix on a cluster."""
+"""Objects whose entries lie elsewhere: held by an engine, or a matrix on a cluster."""
 
 from __future__ import annotations
 
@@ -20,53 +20,56 @@ if TYPE_CHECKING:
 
 
 class Keeper(Protocol):
-    """An engine's own form of a vector's entries."""
+    """An engine's own form of the entries of a vector or a matrix."""
 
     def count(self) -> int: ...
 
     def sample(self, k: int) -> tuple[np.ndarray, np.ndarray]:
         """The indices and values of about k entries."""
 
-    def give_back(self, empty: Vector) -> None:
-        """Put the entries into the vector. The keeper is not used again."""
+    def give_back(self, empty: Matrix | Vector) -> None:
+        """Put the entries into the object. The keeper is not used again."""
 
 
 class Held:
-    """Owns the emptied C object of a vector whose entries a keeper has."""
+    """Owns the emptied C object of a vector or a matrix whose entries a keeper has."""
 
-    def __init__(self, handle: Any, keeper: Keeper) -> None:
-        self.handle, self.keeper, self.owns = handle, keeper, False
+    def __init__(self, handle: Any, keeper: Keeper, free: Any) -> None:
+        self.handle, self.keeper, self.owns, self._free = handle, keeper, False, free
 
-    def __del__(self, lib: Any = lib) -> None:
+    def __del__(self) -> None:
         if self.owns:
-            lib.GrB_Vector_free(self.handle)
+            self._free(self.handle)
 
 
-def hold(held: Vector, keeper: Keeper) -> None:
-    """Let `keeper` stand for the entries of a vector, until anything but `.nvals` or `.size`
-    touches it.
+def hold(held: Matrix | Vector, keeper: Keeper) -> None:
+    """Let `keeper` stand for an object's entries, until anything but their number is asked for.
 
-    Every use of a vector starts from its handle. Without one, `_handle` calls `release`.
+    Every use of an object starts from its handle. Without one, `_handle` calls `release`.
     """
     with uninterrupted():
         if type(held._parent) is Held:
             held._parent.keeper = keeper
             return
-        check_status(lib.GrB_Vector_clear(held._carg), held)
-        held._parent = Held(held.gb_obj, keeper)
+        if type(held) is Vector:
+            clear, free = lib.GrB_Vector_clear, lib.GrB_Vector_free
+        else:
+            clear, free = lib.GrB_Matrix_clear, lib.GrB_Matrix_free
+        check_status(clear(held._carg), held)
+        held._parent = Held(held.gb_obj, keeper, free)
         del held.gb_obj
         held._parent.owns = True
 
 
 def keeper_of(thing: Any) -> Any:
-    """The keeper that holds a vector's entries, if any does."""
+    """The keeper that holds an object's entries, if any does."""
     parent = getattr(thing, "_parent", None)
     return parent.keeper if type(parent) is Held else None
 
 
 def count(thing: Matrix | Vector | Scalar) -> int:
     """`thing.nvals`, at a fraction of that property's cost."""
-    if type(thing) is Vector and type(thing._parent) is Held:
+    if type(thing) is not Scalar and type(thing._parent) is Held:
         return thing._parent.keeper.count()
     return thing.nvals if is_literal(thing) else UNHEARD_NVALS[type(thing)](thing)
 
@@ -74,13 +77,13 @@ def count(thing: Matrix | Vector | Scalar) -> int:
 _release_locks: dict[int, Any] = {}
 
 
-def release(held: Vector) -> None:
-    """Bring a vector's entries back to SuiteSparse, if an engine holds them."""
+def release(held: Matrix | Vector) -> None:
+    """Bring an object's entries back to SuiteSparse, if an engine holds them."""
     if type(held._parent) is not Held:
         return
     with uninterrupted(), process_lock(_release_locks), listening(None):
         if type(parent := held._parent) is Held:
-            alias = Vector._from_obj(parent.handle, held.dtype, held._size, parent=parent)
+            alias = type(held)._from_obj(parent.handle, held.dtype, *held.shape, parent=parent)
             parent.keeper.give_back(adopt(alias))
             parent.owns, held.gb_obj, held._parent = False, parent.handle, None
 
@@ -88,16 +91,16 @@ def release(held: Vector) -> None:
 _SLOT = vars(BaseType)["gb_obj"]
 
 
-def _handle(vector: Vector, stored: Any = _SLOT.__get__) -> Any:  # globals may be gone at exit
+def _handle(thing: Matrix | Vector, stored: Any = _SLOT.__get__) -> Any:  # globals go at exit
     try:
-        return stored(vector)
+        return stored(thing)
     except AttributeError:
         pass
-    release(vector)
-    return stored(vector)
+    release(thing)
+    return stored(thing)
 
 
-Vector.gb_obj = property(_handle, _SLOT.__set__, _SLOT.__delete__)
+Matrix.gb_obj = Vector.gb_obj = property(_handle, _SLOT.__set__, _SLOT.__delete__)
 
 
 class Home:

@@ -8,7 +8,7 @@ import numpy as np
 from graphblas import Matrix, semiring
 
 from ..._core.adjacency import Adjacency
-from ..._core.internals import counter
+from ..._core.internals import count
 from ..._core.observe import Portion, because, progressed
 from ..._core.views import adopt, lent, new_vector
 from ...engines.condition import While
@@ -49,7 +49,7 @@ class BatchDirection:
         self, edges: Adjacency, frontier: Matrix, push_cost: int, share: float = 1
     ) -> None:
         """A pushed edge costs `push_cost` pulled ones. The search is this `share` of the work."""
-        self._edges, self._frontier, self._count = edges, frontier, counter(frontier)
+        self._edges, self._frontier = edges, frontier
         self._push_cost, self._cells = push_cost, frontier.nrows * edges.size
         self._unexplored = frontier.nrows * edges.entries
         # So few entries cannot have enough edges for a pull, and need no counting.
@@ -59,7 +59,7 @@ class BatchDirection:
 
     def goes_on(self) -> bool:
         """Whether the frontier may still find something."""
-        self.size = size = self._count()
+        self.size = size = count(self._frontier)
         self._seen += size
         progressed(self._share * min((self._seen + self._passed) / self._cells, 1))
         return size > 0 and self._seen < self._cells

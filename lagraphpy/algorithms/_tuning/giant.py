@@ -16,13 +16,12 @@ from ..._core.adjacency import Adjacency
 from ..._core.internals import count, sampler
 from ..._core.observe import because
 from ..._core.views import new_bitmap, new_vector, put_sparse, take_bitmap
-from ...engines.step import missed, push_cost, step
+from ...engines.step import push_cost, step
 from .direction import Direction
 
 LEAST_ENTRIES = 1 << 16  # with fewer, hooking is over before a search is set up
 DEPTH = 24  # a small world is covered by then, and in a mesh so few levels cost next to nothing
 CHEAP = 4  # pulled edges for a pushed one. Where a push costs more, hooking beats a deep search.
-HOOKING = 25e-9  # seconds for each entry of a deep graph
 WIDTH = 16  # vertices. Hooking so many takes about as long as a level of a cheap search.
 GROWTH = 8  # the levels of a mesh widen: on average, by a vertex in so many levels at least
 SHARE = 0.5  # of the edges. With more left to hook, a mask costs more than it saves.
@@ -89,7 +88,6 @@ def _search(edges: Adjacency, two_way: bool) -> tuple[np.ndarray, np.ndarray]:
         if depth >= DEPTH and count(giant) < depth * min(depth / GROWTH, WIDTH):
             break
         if depth >= DEPTH and push_cost(search) > CHEAP:
-            missed(search, HOOKING * edges.entries)
             break
         advance = pull if chooser.pulls() else search
         depth += advance.repeat(chooser.while_best(), limit=max(DEPTH - depth, depth // 2))

@@ -11,8 +11,6 @@ from functools import partial
 from time import perf_counter
 from typing import Any
 
-from graphblas import Vector
-
 from ..._core import internals
 from ..._core.internals import Call
 from ..condition import While
@@ -26,7 +24,7 @@ class Calls(Runner):
     engine = "suitesparse"
 
     def __init__(self, program: Program) -> None:
-        self._vectors = [x for x in program.collections if type(x) is Vector]
+        self._vectors = program.collections
         self._actions: list[tuple[Callable[[], Any], Call]] = []
         if not (program.temporaries or program.is_remote):
             self._actions = [(call.bound(), call) for call in program.calls]
@@ -73,5 +71,5 @@ def carry_out(statement: Statement) -> None:
             call.check(status)
 
 
-def prepare(program: Program, scratch: dict[Any, Any]) -> Runner:
+def prepare(program: Program) -> Runner:
     return Calls(program)
