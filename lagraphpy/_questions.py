@@ -96,6 +96,8 @@ class Questions:
         ------
         KeyError
             If a vertex is not in the graph.
+        TypeError
+            If `vertices` is a Boolean mask.
 
         Examples
         --------

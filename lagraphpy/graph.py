@@ -18,10 +18,11 @@ from ._core.doubts import warn
 from ._core.edges import edges_in, of_frame
 from ._core.extras import require
 from ._core.labels import Labels, row_names
+from ._core.masks import is_mask, mask_message, refuse_mask
 from ._core.views import matrix_view
 from ._core.weights import as_weights
 from ._questions import Questions
-from .errors import InputError
+from .errors import InputError, InputTypeError
 
 
 class Graph(Questions):
@@ -171,6 +172,8 @@ class Graph(Questions):
         extra = frames.vertex_column(() if vertices is None else vertices)
         picks = Picks.checked(source, target, weight)
         found = edges_in(edges, picks, extra, optional_flag("directed", directed))
+        if is_mask(extra):
+            _refuse_mask_as_vertices(found.labels, extra)
         return cls._from_rows(*found[:4], directed=found.directed, duplicates=duplicates)
 
     @property
@@ -337,6 +340,13 @@ class Graph(Questions):
         csr = convert.matrix_to_csr(matrix[0], copy=True)
         labels = row_names(range(csr.size) if matrix[1] is None else matrix[1], csr.size)
         return cls._from_csr(csr.pattern if picks.weight is False else csr, labels, None)
+
+
+def _refuse_mask_as_vertices(labels: Labels, extra: np.ndarray) -> None:
+    """True and False may be new vertices, unless they merge with 1 and 0 or repeat among others."""
+    refuse_mask(labels, extra, "vertices")
+    if len(extra) > 2 and not is_mask(labels):
+        raise InputTypeError(mask_message("vertices"))
 
 
 def as_graph(data: Any, *, weights: bool = True) -> Graph:

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Hashable, Iterable
+from collections.abc import Hashable, Iterable, Mapping
 from typing import Any
 
 import numpy as np
@@ -11,6 +11,7 @@ from ..errors import InputError, InputTypeError
 from .csr import CSR
 from .frames import is_frame, of_frame, vertex_column
 from .labels import Labels, name_column
+from .masks import is_mask, is_vector, refuse_mask
 
 
 def rows_of(labels: Labels, vertices: Iterable[Hashable], what: str = "vertices") -> np.ndarray:
@@ -19,7 +20,14 @@ def rows_of(labels: Labels, vertices: Iterable[Hashable], what: str = "vertices"
         raise InputTypeError(
             f"{what} must be a collection of vertices: for just one, pass [{vertices!r}]"
         )
+    if isinstance(vertices, Mapping) or is_vector(vertices):
+        refuse_mask(labels, vertices, what)
     names = vertex_column(vertices)
+    refuse_mask(labels, names, what)
+    return _rows(labels, names)
+
+
+def _rows(labels: Labels, names: np.ndarray) -> np.ndarray:
     if names.dtype.kind == "i" and len(labels) and (rows := _guess(labels, names)) is not None:
         rows = rows.clip(0, len(labels) - 1)
         if np.array_equal(labels.take(rows), names):
@@ -49,7 +57,9 @@ def pair_rows(labels: Labels, pairs: Any) -> tuple[np.ndarray, np.ndarray]:
                     f"pairs must be a collection of pairs, as in [(u, v)], but it has {pair!r:.60}"
                 )
         ends = [name_column(pair[end] for pair in listed) for end in (0, 1)]
-    return rows_of(labels, ends[0]), rows_of(labels, ends[1])
+    if is_mask(ends[0]):
+        refuse_mask(labels, ends[1], "pairs")
+    return _rows(labels, ends[0]), _rows(labels, ends[1])
 
 
 def _guess(labels: Labels, numbers: np.ndarray) -> np.ndarray | None:

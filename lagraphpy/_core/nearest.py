@@ -8,9 +8,11 @@ import math
 import numbers
 import reprlib
 import string
-from collections.abc import Iterator, Sequence
+from collections.abc import Collection, Iterator, Sequence
 from contextlib import suppress
 from typing import Any
+
+import numpy as np
 
 COMPARED = 2000  # labels; difflib takes some milliseconds for so many
 LONGEST = 200  # characters; a longer text is no slip of the finger
@@ -34,9 +36,17 @@ def suggestion(labels: Sequence[Any], name: Any) -> str:
             near = min(known, key=lambda x: abs(float(x) - float(name)), default=None)
             return "" if near is None else f". The nearest is {near!r}"
         near = None
+    elif _is_mask(name, len(labels)):
+        return ". It is a Boolean mask: pass a vertex at which it is true"
     else:
         near = tuple(name) if isinstance(name, list) and tuple(name) in labels else None
     return "" if near is None else f". Did you mean {reprlib.repr(near)}?"
+
+
+def _is_mask(name: Any, n: int) -> bool:
+    if not isinstance(name, Collection) or not getattr(name, "ndim", 1) or len(name) != n:
+        return False
+    return n > 0 and all(isinstance(item, bool | np.bool_) for item in name)
 
 
 def _nearest_text(labels: Sequence[Any], name: str) -> str | None:

@@ -9,7 +9,7 @@ The measure is Newman and Girvan's, and for directed graphs Leicht and Newman's.
 from __future__ import annotations
 
 import math
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
 from typing import Any
 
 import numpy as np
@@ -18,6 +18,7 @@ from graphblas import Scalar, monoid, semiring
 from .._core.calls import algorithm
 from .._core.checks import optional_flag, real_number
 from .._core.labels import Labels
+from .._core.masks import refuse_mask
 from .._core.views import adopt, matrix_view
 from ..engines.step import step
 from ..errors import InputError, InputTypeError
@@ -117,7 +118,7 @@ def _numbers(groups: Any, labels: Labels) -> np.ndarray:
     if isinstance(groups, VertexMap) and groups._labels is labels and len(groups) == len(labels):
         return np.unique(groups._values, return_inverse=True)[1]
     number = np.full(len(labels), -1)
-    for vertex, group in _pairs(groups):
+    for vertex, group in _pairs(groups, labels):
         if number[row := labels.index(vertex)] not in (-1, group):
             raise InputError(f"vertex {vertex!r} is in two groups: keep it in one")
         number[row] = group
@@ -129,7 +130,7 @@ def _numbers(groups: Any, labels: Labels) -> np.ndarray:
     return number
 
 
-def _pairs(groups: Any) -> Iterable[tuple[Any, int]]:
+def _pairs(groups: Any, labels: Labels) -> Iterable[tuple[Any, int]]:
     """Each vertex that `groups` names, with a number for its group."""
     wanted = "groups must map each vertex to its group, or list the groups as sets of vertices"
     if hasattr(groups, "items"):
@@ -148,4 +149,7 @@ def _pairs(groups: Any) -> Iterable[tuple[Any, int]]:
     for number, members in enumerate(groups):
         if isinstance(members, str | bytes) or not isinstance(members, Iterable):
             raise InputTypeError(f"{wanted}, and {members!r} is no such set")
+        if isinstance(members, Iterator):
+            members = list(members)
+        refuse_mask(labels, members, "a group")
         yield from ((vertex, number) for vertex in members)

@@ -17,6 +17,7 @@ from _lagraphpy_networkx import trials
 
 from .._core.csr import from_pairs
 from .._core.labels import Labels
+from .._core.masks import BOOLEAN, is_mask, mask_message
 from .._core.weights import as_weights
 from ..graph import Graph
 
@@ -54,6 +55,16 @@ class Network:
         """A dict from node to its value, for `rows` in their order, or for all."""
         picked = values if rows is None else values[rows]
         return dict(zip(self.nodes(rows), picked.tolist(), strict=True))
+
+    def unmasked(self, nodes: Any, what: str) -> Any:
+        """`nodes`, unless they are a mask, which NetworkX reads as the nodes 0 and 1."""
+        if isinstance(nodes, Iterator):
+            nodes = list(nodes)
+        if is_mask(nodes):
+            rows = self.bunch([False, True])
+            if not any(isinstance(node, BOOLEAN) for node in self.nodes(rows)):
+                raise nx.NetworkXError(mask_message(what))
+        return nodes
 
     def bunch(self, nodes: Iterable[Any]) -> np.ndarray:
         """The rows of those of `nodes` that are in the graph, as `nbunch_iter` finds them."""

@@ -42,7 +42,7 @@ def modularity(G: Any, communities: Any, weight: Any = "weight", resolution: Any
     if not ignores and not all(map(math.isfinite, graph._adjacency.weight_range)):
         raise NotImplementedError("a weight is not finite")
     parts = list(communities)  # only now, since NetworkX needs all of them after a refusal
-    rows = [net.row(node) for part in parts for node in part]
+    rows = [net.row(node) for part in parts for node in net.unmasked(part, "a community")]
     if not len(net) == len(rows) == len(set(rows) - {None}):
         raise NotAPartition(net.source, parts)
     group = np.empty(len(net), np.int64)

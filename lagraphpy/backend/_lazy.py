@@ -34,7 +34,7 @@ WIDE_NODES = WIDE // 4  # the nodes of a wide level, in a graph sparse enough to
 
 def bfs_layers(G: Any, sources: Any) -> Iterator[list[Any]]:
     net = network(G)
-    sources = [sources] if sources in net else list(dict.fromkeys(sources))
+    sources = [sources] if sources in net else list(dict.fromkeys(net.unmasked(sources, "sources")))
     for node in sources:
         if node not in net:
             raise not_in_graph(node)

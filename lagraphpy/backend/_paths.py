@@ -55,9 +55,9 @@ def single_source_dijkstra_path_length(
 def multi_source_dijkstra_path_length(
     G: Any, sources: Any, cutoff: Any = None, weight: Any = "weight"
 ) -> dict[Any, Any]:
-    if not sources:
-        raise ValueError("sources must not be empty")
     net = network(G)
+    if not (sources := net.unmasked(sources, "sources")):
+        raise ValueError("sources must not be empty")
     roots = [_vertex(net, s, nx.NodeNotFound(f"Node {s} not found in graph")) for s in sources]
     return _dijkstra(net, roots, cutoff, weight)
 

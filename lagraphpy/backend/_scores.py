@@ -44,7 +44,9 @@ def harmonic_centrality(
 ) -> dict[Any, float]:
     net = network(G)
     graph = _with_lengths(net, distance)
-    rows = None if nbunch is None else net.bunch([nbunch] if nbunch in net else nbunch)
+    rows = None
+    if nbunch is not None:
+        rows = net.bunch([nbunch] if nbunch in net else net.unmasked(nbunch, "nbunch"))
     vertices = None if rows is None else map(net.vertex, rows.tolist())
     scores = fitting(lambda: harmonic(graph, vertices=vertices, weighted=True)._values)
     return net.named(np.where(scores == 0, 0, scores.astype(object)), rows)  # an int 0

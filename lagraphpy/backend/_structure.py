@@ -108,8 +108,9 @@ def _for_nodes(net: Network, values: np.ndarray, nodes: Any) -> Any:
     """One node's value, or a dict for several or for all."""
     if nodes is None:
         return net.named(values)
-    row = net.row(nodes)
-    return net.named(values, net.bunch(nodes)) if row is None else values.item(row)
+    if (row := net.row(nodes)) is not None:
+        return values.item(row)
+    return net.named(values, net.bunch(net.unmasked(nodes, "nodes")))
 
 
 def _refuse_multigraph(net: Network) -> None:

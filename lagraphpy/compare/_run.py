@@ -12,6 +12,8 @@ from typing import Any
 
 from .._core.arguments import check_path_weights, check_rank_weights, rank_settings
 from .._core.checks import one_of, whole_number
+from .._core.lookup import rows_of
+from .._core.masks import refuse_mask
 from .._core.observe import observing
 from .._core.threads import thread_count
 from .._core.threads import threads as use_threads
@@ -178,13 +180,18 @@ def _thread_counts(threads: Any) -> list[int]:
 
 def _source_rows(graph: Graph, sources: Any, seed: int) -> list[int]:
     if not isinstance(sources, Integral):
-        return list(dict.fromkeys(map(graph.labels.index, _several("sources", sources))))
+        return list(dict.fromkeys(_listed_rows(graph, sources)))
     if sources == 0:
         raise InputError("sources=0 asks for no search: to start from vertex 0, pass [0]")
     if not graph.num_vertices:
         raise InputError("the graph has no vertex to search from")
     count = whole_number("sources", sources, least=1)
     return random_sources(graph, count, whole_number("seed", seed))
+
+
+def _listed_rows(graph: Graph, sources: Any) -> list[int]:
+    refuse_mask(graph.labels, sources, "sources")
+    return rows_of(graph.labels, _several("sources", sources), "sources").tolist()
 
 
 def _several(name: str, values: Any, empty: bool = False) -> list[Any]:

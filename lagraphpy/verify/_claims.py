@@ -13,6 +13,7 @@ from graphblas import Scalar, Vector
 
 from .._core.csr import CSR
 from .._core.labels import Labels, is_missing, plain
+from .._core.masks import refuse_mask
 from .._core.views import row_blocks
 from ..errors import InputTypeError, VerificationError
 from ..results import VertexMap
@@ -78,6 +79,8 @@ def number_claim(labels: Labels, given: Any, what: str) -> Claim:
 def parent_claim(labels: Labels, given: Any) -> Claim:
     """Read a parent for each vertex, as a row. None or a stray negative number means none."""
     n = len(labels)
+    if not isinstance(given, VertexMap):
+        refuse_mask(labels, given, "parent")
     if isinstance(given, VertexMap) and given._of_vertices and _same(given._labels, labels):
         rows, present = given._values, given._present
     elif hasattr(given, "items"):

@@ -141,3 +141,10 @@ def test_graphs_with_next_to_nothing(both, text):
 def test_a_graph_in_memory_is_sent_to_the_right_function(client):
     with pytest.raises(TypeError, match=r"distributed\.read"):
         distributed.tc(generators.rmat(4))
+
+
+@pytest.mark.parametrize("search", [distributed.bfs, distributed.sssp])
+def test_a_mask_is_not_taken_for_the_sources_0_and_1(both, search):
+    D, _ = both("0 1\n1 2\n")
+    with pytest.raises(TypeError, match="sources is a Boolean mask"):
+        search(D, sources=np.array([False, False, True]))
