@@ -5,6 +5,7 @@ from __future__ import annotations
 import math
 import os
 import re
+import sys
 from collections.abc import Iterator
 from pathlib import Path, PurePosixPath
 
@@ -36,6 +37,8 @@ def memory_quota() -> float:
 
 def _groups(controller: str) -> Iterator[Path]:
     """The folders of this process's group and of those above it, whose limits all apply."""
+    if sys.platform == "win32":  # where /proc is a folder that anyone may make
+        return
     paths = {}
     for names, path in re.findall(r"(?m)^\d+:([^:\n]*):(.*)$", _text(PROCESS / "cgroup")):
         if not names or controller in names.split(","):

@@ -2,10 +2,12 @@
 
 from __future__ import annotations
 
+import ctypes
 import functools
 import math
 import numbers
 import os
+import sys
 from collections.abc import Callable, Collection
 from typing import Any, ParamSpec, TypeVar
 
@@ -73,10 +75,27 @@ def require_jit(purpose: str) -> None:
 
 def memory_limit() -> float:
     """The bytes of memory of this machine, or of its container if that has fewer."""
-    limit = math.inf
-    if hasattr(os, "sysconf"):
-        limit = os.sysconf("SC_PHYS_PAGES") * os.sysconf("SC_PAGE_SIZE")
-    return min(limit, memory_quota())
+    return min(_physical_memory(), memory_quota())
+
+
+class _MemoryStatus(ctypes.Structure):
+    """Windows's MEMORYSTATUSEX."""
+
+    _fields_ = (
+        ("length", ctypes.c_uint32),
+        ("load", ctypes.c_uint32),
+        ("total_physical", ctypes.c_uint64),
+        ("rest", ctypes.c_uint64 * 6),
+    )
+
+
+@functools.cache
+def _physical_memory() -> float:
+    if sys.platform == "win32":
+        status = _MemoryStatus(length=ctypes.sizeof(_MemoryStatus))
+        known = ctypes.WinDLL("kernel32").GlobalMemoryStatusEx(ctypes.byref(status))
+        return status.total_physical if known else math.inf
+    return os.sysconf("SC_PHYS_PAGES") * os.sysconf("SC_PAGE_SIZE")
 
 
 def ensure_fits(num_bytes: float, what: str) -> None:

@@ -1,12 +1,15 @@
 """A container's limits, read from folders that stand in for the system's."""
 
 import math
+import sys
 
 import graphblas as gb
 import pytest
 
 from lagraphpy import generators
 from lagraphpy._core import cgroups, checks, threads
+
+pytestmark = pytest.mark.skipif(sys.platform == "win32", reason="Windows has no control groups")
 
 UNLIMITED = "9223372036854771712"  # as v1 writes it
 
