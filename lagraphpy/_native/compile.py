@@ -18,7 +18,9 @@ from numba.core.compiler_lock import global_compiler_lock
 from numba.extending import NativeValue, models, register_model, unbox
 
 from .._core.checks import require_jit
+from ..errors import MissingDependencyError
 from .cache import SafeCache
+from .symbols import MEMORY, THREADING, unresolved
 
 _BARE: dict[str, Any] = {"_nrt": False, "error_model": "numpy", "no_cfunc_wrapper": True}
 _machine_code: dict[Hashable, Callable[..., None]] = {}
@@ -89,6 +91,10 @@ def machine_code(function: Any, arguments: tuple[Any, ...]) -> Callable[..., Non
     key = function, _types(arguments)  # `numba.typeof` takes longer than a small graph's search
     if key not in _machine_code:
         require_jit("a compiled kernel")
+        if missing := unresolved(*THREADING, *MEMORY):
+            raise MissingDependencyError(
+                f"a compiled kernel needs {missing[0]}, which this system's C library lacks"
+            )
         _machine_code[key] = function.compile(tuple(map(numba.typeof, arguments)))
     return _machine_code[key]
 

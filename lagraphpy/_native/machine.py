@@ -16,6 +16,8 @@ from numba import types
 from numba.core.cgutils import get_or_insert_function
 from numba.extending import intrinsic
 
+from .symbols import SLEEP, YIELD
+
 _INT32, _INT64, _VOID = ir.IntType(32), ir.IntType(64), ir.VoidType()
 
 int64: Callable[[Any], Any] = np.int64  # in a kernel, the conversion to a plain machine integer
@@ -145,12 +147,12 @@ def pause(typing: Any) -> Any:
 @_instruction
 def give_way(typing: Any) -> Any:
     """Let another thread have this core."""
-    return _bare_call("SwitchToThread" if sys.platform == "win32" else "sched_yield", _INT32)
+    return _bare_call(YIELD, _INT32)
 
 
 @_instruction
 def nap(typing: Any) -> Any:
     """Sleep for about the shortest time that the system can."""
     if sys.platform == "win32":
-        return _bare_call("Sleep", _VOID, _INT32(1))
-    return _bare_call("usleep", _INT32, _INT32(50))
+        return _bare_call(SLEEP, _VOID, _INT32(1))  # milliseconds
+    return _bare_call(SLEEP, _INT32, _INT32(50))  # microseconds

@@ -18,6 +18,7 @@ from numba.extending import intrinsic, lower_builtin, models, register_model
 
 from ..._native.machine import count_bits as count_bits
 from ..._native.machine import lowest_bit as lowest_bit
+from ..._native.symbols import CLOCK
 from .layout import GOES_ON, SHARE
 
 _BYTE, _INT32, _INT64 = ir.IntType(8), ir.IntType(32), ir.IntType(64)
@@ -252,9 +253,9 @@ def nanoseconds(typing: Any) -> Any:
 
     def generate(context: Any, builder: Any, signature: Any, args: Any) -> Any:
         now = alloca_once(builder, _INT64, size=2, zfill=True)
-        _call(builder, "timespec_get", _INT32, now, _INT32(1))
+        _call(builder, CLOCK, _INT32, now, _INT32(1))
         seconds, rest = builder.load(now), builder.load(builder.gep(now, [_INT64(1)]))
-        rest = builder.and_(rest, _INT64(2**32 - 1))
+        rest = builder.and_(rest, _INT64(2**32 - 1))  # a C long, which has 32 bits on Windows
         return builder.add(builder.mul(seconds, _INT64(10**9)), rest)
 
     return types.int64(), generate

@@ -12,7 +12,6 @@ import functools
 import hashlib
 import inspect
 import marshal
-import re
 from collections.abc import Callable
 from contextlib import suppress
 from pathlib import Path
@@ -25,6 +24,7 @@ from numba.core.compiler_lock import global_compiler_lock
 from numba.core.errors import NumbaError
 
 from ..._core.checks import jit_disabled
+from ..._native import symbols
 from .. import cache
 from ..registry import NoKernel
 from . import instructions, layout, runtime
@@ -34,9 +34,7 @@ from .text import Source
 
 _CALL = ctypes.CFUNCTYPE(*[ctypes.c_int64] * 5)  # it lets go of the GIL
 # All that a cached kernel may need from outside. Anything else would be missing in a new process.
-_C_LIBRARY = re.compile(
-    r"llvm\..*|mem(set|cpy|move)|timespec_get|sched_yield|usleep|(pow|exp|expm1|log|log2|log10|log1p|sin|cos|tanh?)f?"
-)
+_C_LIBRARY = (symbols.CLOCK, *symbols.THREADING, *symbols.MEMORY, *symbols.MATH)
 # How Numba would report an exception. Only a user's operator or a bounds check could raise one.
 _REPORTING = (
     "numba_gil_ensure", "numba_gil_release", "numba_unpickle", "numba_do_raise", "NRT_Free",
@@ -101,7 +99,8 @@ def _environment() -> bytes:
     sources = [
         here / f"{name}.py" for name in ("instructions", "layout", "runtime", "machine_code")
     ]
-    sources += [here.parent / "condition.py", here.parents[1] / "_native" / "machine.py"]
+    sources += [here.parent / "condition.py"]
+    sources += [here.parents[1] / "_native" / f"{name}.py" for name in ("machine", "symbols")]
     settings = (
         numba.__version__, llvmlite.__version__, llvm.get_process_triple(),
         llvm.get_host_cpu_name(), cpu_features(),
@@ -120,6 +119,8 @@ def cpu_features() -> str:
 
 
 def _find(text: str, users: dict[str, Any]) -> Code | None:
+    if symbols.unresolved(*_C_LIBRARY):
+        return None
     key = text, *users.values()
     if key not in _loaded and not users and (data := cache.read(f"{key_of(text)}.kernel")):
         with global_compiler_lock:  # LLVM is not to be entered twice, nor across a fork
@@ -130,6 +131,8 @@ def _find(text: str, users: dict[str, Any]) -> Code | None:
 def _build(text: str, users: dict[str, Any], functions: Callable[[], list[Any]]) -> Code:
     if jit_disabled():
         raise NoKernel("NUMBA_DISABLE_JIT is set")
+    if missing := symbols.unresolved(*_C_LIBRARY):
+        raise NoKernel(f"this system's C library lacks {missing[0]}")
     key = text, *users.values()
     with global_compiler_lock:
         if key not in _loaded:
@@ -176,7 +179,8 @@ def _objects(made: dict[str, Any]) -> dict[str, tuple[str, bytes]] | None:
     for name, code in made.items():
         module = llvm.parse_assembly(code.inspect_llvm())
         for outside in (*module.functions, *module.global_variables):
-            if not outside.is_declaration or _C_LIBRARY.fullmatch(outside.name):
+            is_intrinsic = outside.name.startswith("llvm.")
+            if not outside.is_declaration or is_intrinsic or outside.name in _C_LIBRARY:
                 continue
             if outside.name not in _REPORTING:
                 return None

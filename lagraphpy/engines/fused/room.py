@@ -14,6 +14,8 @@ from typing import Any
 
 import numpy as np
 
+from ..registry import NoKernel
+
 SMALL = 1 << 22  # bytes; below this, NumPy takes small pages too
 LARGEST_KEPT = 1 << 27  # bytes of address space
 
@@ -29,8 +31,8 @@ def room_for(length: int, dtype: np.dtype) -> np.ndarray:
     block = _spare_block(size)
     try:
         block = mmap.mmap(-1, size, **_PRIVATE) if block is None else block
-    except OSError as error:
-        raise MemoryError(str(error)) from None
+    except OSError:  # SuiteSparse needs memory only for the entries
+        raise NoKernel("the system refuses the address space for its lists") from None
     array = np.frombuffer(block, dtype)
     if size <= LARGEST_KEPT:
         weakref.finalize(array, _spare.append, block).atexit = False

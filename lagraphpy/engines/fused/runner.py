@@ -2,9 +2,11 @@
 
 from __future__ import annotations
 
+import sys
 from functools import partial
 from time import perf_counter
 
+from ..._core.checks import memory_limit
 from ..._core.threads import thread_count
 from ..registry import Runner
 from . import machine_code
@@ -18,6 +20,9 @@ THIN_WORK = 1 << 9  # with less, one thread does it all
 WIDE_WORK = 1 << 17  # with more, it is cut into many pieces for each thread
 WAKE = 1 << 13  # vertices and edges; a smaller step never has a pass for two threads
 MOST_PLACES = 1 << 30  # seats × vertices: each seat has address space for a whole list
+# Windows charges for address space whether it is touched or not. A place in a list takes up to 24
+# bytes, so at one place for this many bytes of memory, each list has under a tenth of it.
+MEMORY_PER_PLACE = 256
 
 
 class Fused(Runner):
@@ -77,4 +82,7 @@ def seats_for(size: int, entries: int) -> int:
     """The threads for a step on vectors of this size, and matrices of so many entries."""
     if size + entries < WAKE:
         return 1
-    return max(min(thread_count(), MOST_PIECES // 4, MOST_PLACES // size), 1)
+    places = MOST_PLACES
+    if sys.platform == "win32":
+        places = int(min(places, memory_limit() / MEMORY_PER_PLACE))
+    return max(min(thread_count(), MOST_PIECES // 4, places // size), 1)
