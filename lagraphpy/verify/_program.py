@@ -6,9 +6,8 @@ import math
 import os
 import re
 import shlex
-import shutil
-import signal
 import subprocess
+import sys
 import tempfile
 import threading
 from contextlib import suppress
@@ -23,17 +22,27 @@ from ..errors import InputError, InputTypeError, VerificationError
 from ._answers import read_by_row, read_count
 from ._calls import Failure, Hang, Timed, ending
 from ._claims import SEARCHES
+from ._processes import ProcessTree, find_program
 
 _PLACEHOLDER = re.compile(r"\{([a-z]+)\}")
 _OWN_TIME = re.compile(r"(?im)^[ \t]*seconds[ \t:=]+(\S+)[ \t\r]*$")
 _TAIL_BYTES = 1 << 16  # of what a program prints, in which its time or its complaint is sought
+# The exit statuses with which Windows reports a crash.
+_CRASHES = {
+    0xC0000005: "an access violation",
+    0xC000001D: "an illegal instruction",
+    0xC0000094: "a division by zero",
+    0xC00000FD: "a stack overflow",
+    0xC0000374: "a corrupt heap",
+    0xC0000409: "an abort or a buffer overrun",
+}
 
 
 def command_words(command: Any, algorithm: str) -> list[str]:
     """A command as its words, checked, and with the usual placeholders if it names no graph."""
     if isinstance(command, str):
         try:
-            command = shlex.split(command)
+            command = _split(command)
         except ValueError as error:
             raise InputError(f"cannot split {command!r} into words: {error}") from None
     elif isinstance(command, os.PathLike):
@@ -45,8 +54,8 @@ def command_words(command: Any, algorithm: str) -> list[str]:
     words = [os.path.abspath(w) if isinstance(w, os.PathLike) else w for w in command]
     if not words:
         raise InputError("the command is empty: name a program")
-    if not shutil.which(words[0]):
-        here = f": try ./{words[0]}" if shutil.which(f"./{words[0]}") else ""
+    if not find_program(words[0]):
+        here = f": try ./{words[0]}" if find_program(f"./{words[0]}") else ""
         raise InputError(f"{words[0]!r} is not a program that can be run{here}")
     needed = ["graph", *["source"] * (algorithm in SEARCHES), "answer"]
     known = [*needed, "mtx", "threads", *["damping", "tol"] * (algorithm == "pagerank")]
@@ -62,6 +71,15 @@ def command_words(command: Any, algorithm: str) -> list[str]:
     return words
 
 
+def _split(command: str) -> list[str]:
+    """Split as a POSIX shell does, but on Windows keep the backslashes, which paths have there."""
+    lexer = shlex.shlex(command, posix=True)
+    lexer.whitespace_split, lexer.commenters = True, ""
+    if sys.platform == "win32":
+        lexer.escape = ""
+    return list(lexer)
+
+
 class Program:
     """A command and the files of one graph. Call it with a source's row, or None, then close it."""
 
@@ -70,7 +88,8 @@ class Program:
     ) -> None:
         self.words, self.algorithm, self.size, self.timeout = words, algorithm, A.shape[0], timeout
         self.timed_itself = True  # so far
-        self.folder = tempfile.TemporaryDirectory(prefix="lagraphpy-")
+        # Windows deletes no file that a dying process still has open.
+        self.folder = tempfile.TemporaryDirectory(prefix="lagraphpy-", ignore_cleanup_errors=True)
         names = {"graph": "graph.txt", "mtx": "graph.mtx", "answer": "answer.txt"}
         self.files = {key: Path(self.folder.name, name) for key, name in names.items()}
         self.settings = settings
@@ -101,30 +120,25 @@ class Program:
         with tempfile.TemporaryFile() as out, tempfile.TemporaryFile() as err:
             start = perf_counter()
             try:
-                process = subprocess.Popen(
-                    words,
-                    stdin=subprocess.DEVNULL,
-                    stdout=out,
-                    stderr=err,
-                    env=environment,
-                    start_new_session=True,
+                tree = ProcessTree(
+                    words, stdin=subprocess.DEVNULL, stdout=out, stderr=err, env=environment
                 )
             except OSError as error:
                 raise Failure(f"could not be started: {error.strerror}") from None
             # `wait(timeout)` polls, and would add up to 50 ms to the time.
-            waiter = threading.Thread(target=process.wait)
+            waiter = threading.Thread(target=tree.root.wait)
             waiter.start()
             try:
                 waiter.join(self.timeout)
                 whole, hung = perf_counter() - start, waiter.is_alive()
             finally:
-                _kill(process)
+                tree.kill()
                 waiter.join()
             printed, complaint = _tail(out), _tail(err).strip().rpartition("\n")[2][:200]
         if hung:
             raise Hang(self.timeout)
-        if process.returncode:
-            raise Failure(ending(process.returncode) + f", saying {complaint!r}" * bool(complaint))
+        if status := tree.root.returncode:
+            raise Failure(_ending(status) + f", saying {complaint!r}" * bool(complaint))
         if not (own := _OWN_TIME.findall(printed)):
             self.timed_itself = False
             return whole
@@ -134,12 +148,8 @@ class Program:
         raise Failure(f"printed {own[-1]!r} for its seconds, which is no time")
 
 
-def _kill(process: subprocess.Popen[bytes]) -> None:
-    """End a program and all that it started, if anything is left of them."""
-    with suppress(ProcessLookupError, PermissionError):
-        if hasattr(os, "killpg"):
-            os.killpg(process.pid, signal.SIGKILL)
-        process.kill()
+def _ending(status: int) -> str:
+    return f"crashed with {_CRASHES[status]}" if status in _CRASHES else ending(status)
 
 
 def _tail(file: IO[bytes]) -> str:
