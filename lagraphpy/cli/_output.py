@@ -13,6 +13,7 @@ import click
 import numpy as np
 from click.core import ParameterSource
 
+from .._core.encoding import for_stdout
 from .._core.labels import Labels
 from .._core.observe import Observer, observing
 from ..graph import Graph
@@ -52,8 +53,7 @@ def show(text: str, fields: Mapping[str, Any], as_json: bool) -> None:
     """Print a summary on standard output: the text, or the fields as one JSON object."""
     if as_json:
         text = json.dumps(strict(fields), default=str)
-    encoding = getattr(sys.stdout, "encoding", None) or "utf-8"
-    click.echo(text.encode(encoding, "backslashreplace").decode(encoding))
+    click.echo(for_stdout(text))
 
 
 def report(

@@ -10,6 +10,7 @@ from dataclasses import asdict, dataclass
 from itertools import groupby
 from typing import Any
 
+from .._core.encoding import for_print
 from ._plot import plot
 from ._published import PublishedRow
 from ._rows import Row, figure, highlights
@@ -76,7 +77,7 @@ class Report:
             lines += ["", "Published results, on OTHER HARDWARE: not a like-for-like comparison."]
         for _, rows in groupby(self.published, lambda row: row.report):
             lines += ["", *self._beside(list(rows))]
-        return "\n".join([*lines, "", *self.remarks, *self._verdict()])
+        return for_print("\n".join([*lines, "", *self.remarks, *self._verdict()]))
 
     __repr__ = __str__
 

@@ -12,6 +12,7 @@ from typing import Any
 from graphblas import Matrix, Scalar, Vector
 
 from .._core.checks import whole_number
+from .._core.encoding import for_print, for_stdout
 from .._core.internals import Semiring, listening
 from ..errors import InputError, InputTypeError, LagraphError
 from ..graph import Graph, as_graph
@@ -64,15 +65,17 @@ class Explanation:
             file.write(page)
 
     def __str__(self) -> str:
-        return _text.text(self._run)
+        return for_print(_text.text(self._run))
 
     def __repr__(self) -> str:
         steps = words.count(len(self.steps), "step")
-        return f"<Explanation of {self._run.title}: {'cut off after ' * bool(self.cut_off)}{steps}>"
+        if self.cut_off:
+            steps = f"cut off after {steps}"
+        return for_print(f"<Explanation of {self._run.title}: {steps}>")
 
     def _repr_pretty_(self, printer: Any, cycle: bool) -> None:
         """What a notebook shows where it runs no script."""
-        printer.text(str(self))
+        printer.text(for_stdout(_text.text(self._run)))
 
     def _repr_html_(self) -> str:
         return _page.embedded(self._run)

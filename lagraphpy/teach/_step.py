@@ -2,8 +2,10 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, fields
 from typing import Any
+
+from .._core.encoding import for_print
 
 
 @dataclass(frozen=True)
@@ -61,3 +63,7 @@ class Step:
     kernel: str | None = field(default=None, repr=False)
     statements: tuple[str, ...] = field(default=(), repr=False)
     source: tuple[str, ...] = field(default=(), repr=False)
+
+    def __repr__(self) -> str:
+        shown = (f"{x.name}={getattr(self, x.name)!r}" for x in fields(self) if x.repr)
+        return for_print(f"Step({', '.join(shown)})")
