@@ -3,12 +3,14 @@
 from __future__ import annotations
 
 import difflib
+import errno
 import importlib
 import os
+import stat
 import sys
 import warnings
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from typing import Any, NoReturn
 
 import click
@@ -91,7 +93,7 @@ class _Main(click.Group):
 def _plain_endings(ctx: click.Context) -> Iterator[None]:
     """End whatever goes wrong in a block with one line and a status."""
     if sys.stdout is None:
-        _fail("standard output is closed: to discard it, send it to /dev/null")
+        _fail(f"standard output is closed: to discard it, send it to {os.devnull}")
     try:
         yield
         sys.stdout.flush()
@@ -100,9 +102,6 @@ def _plain_endings(ctx: click.Context) -> Iterator[None]:
     except click.UsageError as error:
         problem = error.format_message().rstrip(".")
         _fail(f"{problem}: see {(error.ctx or ctx).command_path} --help", error.exit_code)
-    except BrokenPipeError:
-        _abandon_stdout()
-        sys.exit(_PIPE_CLOSED)
     except KeyboardInterrupt:
         _fail("interrupted", _INTERRUPTED)
     except LagraphError as error:
@@ -110,8 +109,19 @@ def _plain_endings(ctx: click.Context) -> Iterator[None]:
     except MemoryError:
         _fail("out of memory: free some, or use a smaller graph")
     except OSError as error:
+        closed = _is_closed_pipe(error)
         _abandon_stdout()
+        if closed:
+            sys.exit(_PIPE_CLOSED)
         _fail(str(error))
+
+
+def _is_closed_pipe(error: OSError) -> bool:
+    """Windows reports a write to a pipe that has lost its reader as an invalid argument."""
+    if sys.platform == "win32" and error.errno == errno.EINVAL and error.filename is None:
+        with suppress(OSError):
+            return stat.S_ISFIFO(os.fstat(sys.stdout.fileno()).st_mode)
+    return isinstance(error, BrokenPipeError)
 
 
 def _fail(message: str, status: int = _FAILED) -> NoReturn:

@@ -12,8 +12,6 @@ COMMAND = [sys.executable, "-m", "lagraphpy"]
 PIPES = {"stdin": subprocess.PIPE, "stdout": subprocess.PIPE, "stderr": subprocess.PIPE}
 PATIENCE = 60
 
-pytestmark = pytest.mark.skipif(os.name != "posix", reason="needs POSIX signals and terminals")
-
 
 @pytest.mark.parametrize("arguments", ["generate rmat 12", "tc -"])
 def test_a_closed_pipe_ends_quietly(arguments):
@@ -26,6 +24,7 @@ def test_a_closed_pipe_ends_quietly(arguments):
     assert b"Traceback" not in said and b"rror" not in said and b"Exception" not in said
 
 
+@pytest.mark.skipif(os.name != "posix", reason="needs POSIX signals and terminals")
 def test_a_terminal_gets_a_bar_and_ctrl_c_keeps_the_old_output(tmp_path):
     import fcntl
     import pty
