@@ -238,3 +238,10 @@ def test_a_replaced_file_keeps_its_links_and_permissions(tmp_path):
     write(nx.path_graph(2), link)
     assert link.is_symlink() and target.stat().st_mode & 0o777 == 0o600
     assert edges(read(target)) == {(0, 1): 1}
+
+
+def test_graphml_keeps_ids_that_its_schema_forbids(tmp_path):
+    names = ["New York", "ann@example.org"]
+    write(Graph.from_edges([names]), path := tmp_path / "g.graphml")
+    assert list(nx.read_graphml(path)) == names
+    assert igraph.Graph.Read_GraphML(str(path)).vs["id"] == names
