@@ -36,15 +36,25 @@ def name_bits(n: int) -> int:
 class Level(NamedTuple):
     """A graph whose vertices may each stand for many. Its weights and degrees are whole."""
 
-    edges: CSR  # without self-loops
+    edges: CSR  # without self-loops; of a directed graph, A + Aᵀ
     degree: np.ndarray  # floats, which count the edges inside a vertex from both ends
     tension: float  # γ/2m
+    out_degree: np.ndarray | None = None  # the part of the degree that leaves, if direction counts
 
     def modularity(self) -> float:
         """2m times the modularity, if each vertex is a community."""
         weights = self.edges.weights
         between = len(self.edges.indices) if weights is None else int(weights.sum())
-        return float(self.degree.sum() - between - self.tension * np.square(self.degree).sum())
+        if self.out_degree is None:
+            pairs = np.square(self.degree)
+        else:
+            pairs = 4 * self.out_degree * (self.degree - self.out_degree)
+        return float(self.degree.sum() - between - self.tension * pairs.sum())
+
+    def merged(self, edges: CSR, piece: np.ndarray) -> Level:
+        """The level whose vertices are the pieces of this one, with these edges between them."""
+        out_degree = None if self.out_degree is None else np.bincount(piece, self.out_degree)
+        return Level(edges, np.bincount(piece, self.degree), self.tension, out_degree)
 
 
 class Partition:
@@ -58,12 +68,19 @@ class Partition:
         The total degree of each group.
     """
 
+    crowding = 1  # the most by which a unit of volume raises a group's price, in units of γ/2m
+
     def __init__(self, level: Level, group: np.ndarray) -> None:
         n, self._level, self.group = level.edges.size, level, group
         self.volume, self._bits = np.bincount(group, level.degree, n), name_bits(n)
         self._unit = 2.0 ** (WORD - self._bits)
-        self._price = self._prices(np.arange(n))
         self._starts = CSR(np.arange(n + 1), group[:0]).frozen().indptr
+        self._prepare()
+
+    def _prepare(self) -> None:
+        """Set the prices, and make the step that weighs a batch."""
+        level, n = self._level, len(self.group)
+        self._price = self._prices(np.arange(n), self.volume)
 
         A, size = matrix_view(level.edges, one=ONE), batch_size(n)
         X, H, S = (adopt(Matrix(np.int64, rows, n)) for rows in (size, size, n))
@@ -86,11 +103,11 @@ class Partition:
 
         Returns those that moved, those that had to yield to another's move, and the sum of gains.
         """
-        volume, tension = self.volume, self._level.tension
+        volume, tension = self.volume, self.crowding * self._level.tension
         home, degree = self.group[batch], self._level.degree[batch]
         target, to_target, to_home = self._links(batch, home, degree)
-        stay = to_home - tension * degree * (volume[home] - degree)
-        go = np.where(target == home, 0, to_target - tension * degree * volume[target])
+        stay = to_home - self._expected(batch, home, member=True)
+        go = np.where(target == home, 0, to_target - self._expected(batch, target, member=False))
         gain = np.maximum(go, 0) - stay  # alone, a vertex is worth 0
         keen = np.flatnonzero(gain > ROUNDING * degree)
         if not len(keen):
@@ -100,12 +117,26 @@ class Partition:
             target[leaving] = np.resize(np.flatnonzero(volume == 0)[: len(leaving)], len(leaving))
 
         free = compatible(home, target, degree, gain / degree, volume, tension)
-        moved, home, target, degree = batch[free], home[free], target[free], degree[free]
-        self.group[moved] = target
-        np.subtract.at(volume, home, degree)
-        np.add.at(volume, target, degree)
-        self._price[home], self._price[target] = self._prices(home), self._prices(target)
+        moved = batch[free]
+        self._transfer(moved, home[free], target[free])
         return moved, batch[~free], float(gain[free].sum())
+
+    def _expected(self, batch: np.ndarray, groups: np.ndarray, *, member: bool) -> np.ndarray:
+        """The weight that chance puts between each vertex and the others of a group."""
+        degree, volume = self._level.degree[batch], self.volume[groups]
+        if member:
+            volume = volume - degree
+        return self._level.tension * degree * volume
+
+    def _transfer(self, moved: np.ndarray, home: np.ndarray, target: np.ndarray) -> None:
+        degree = self._level.degree[moved]
+        self.group[moved] = target
+        np.subtract.at(self.volume, home, degree)
+        np.add.at(self.volume, target, degree)
+        self._reprice(np.concatenate([home, target]))
+
+    def _reprice(self, groups: np.ndarray) -> None:
+        self._price[groups] = self._prices(groups, self.volume[groups])
 
     def _links(
         self, batch: np.ndarray, home: np.ndarray, degree: np.ndarray
@@ -126,7 +157,7 @@ class Partition:
         to_target = best[:count] - self._price[target]
         return target, to_target / scale, own[:count] * linked[:count] / scale
 
-    def _prices(self, groups: np.ndarray) -> np.ndarray:
+    def _prices(self, groups: np.ndarray, volume: np.ndarray) -> np.ndarray:
         """At a price of 1, nobody gains by joining, so none need be higher."""
-        share = np.minimum(self._level.tension * self.volume[groups], 1)
+        share = np.minimum(self._level.tension * volume, 1)
         return groups - ((share * self._unit).astype(np.int64) << self._bits)

@@ -8,7 +8,7 @@ from. So a whole piece can move next, and a community that has come apart is nev
 The pieces of the last level are the answer. Each has grown along edges, and so is connected.
 
 This is Traag, Waltman and van Eck's method, with the greedy refinement of Sahu's GVE-Leiden. The
-product that finds the moves is in `_moves.py`.
+product that finds the moves is in `_moves.py`, and for a directed graph in `_directed_moves.py`.
 """
 
 from __future__ import annotations
@@ -27,6 +27,7 @@ from ..engines.step import step
 from ..errors import InputError
 from ..graph import Graph, as_graph
 from ..results import VertexMap
+from ._directed_moves import DirectedPartition
 from ._moves import WORD, Level, Partition, name_bits
 from ._partitions import ONE, contracted, first_members, renumbered, within
 from ._tuning.sweeps import batches
@@ -50,7 +51,8 @@ def communities(
     Parameters
     ----------
     G : Graph, or anything that `Graph` accepts
-        A directed graph is taken as `Graph(G, directed=False)`.
+        In a directed graph the modularity follows direction, as in `modularity`, and a community
+        is connected if direction is ignored.
     resolution : float
         A greater one gives more and smaller communities.
     seed : int
@@ -96,9 +98,8 @@ def communities(
             community, holder = renumbered(origin, len(piece))[0], piece[holder]
             grouped("community", lambda: first_members(community[holder]))  # noqa: B023
             because(lambda: "each piece becomes one vertex of the next level")
-            edges = contracted(level.edges, piece, count, "plus")
-            level = Level(edges, np.bincount(piece, level.degree), level.tension)
-            left = len(edges.indices) / len(ground.edges.indices)
+            level = level.merged(contracted(level.edges, piece, count, "plus"), piece)
+            left = len(level.edges.indices) / len(ground.edges.indices)
             progressed(1 - (1 + left) / 2 ** (done + 1))
         community, before, score = holder, score, level.modularity()
         if done and score - before <= WORTH_A_PASS * abs(score):
@@ -110,7 +111,7 @@ def communities(
 def _move(level: Level, community: np.ndarray, gained: float, random: np.random.Generator) -> float:
     """Improve `community` in place, sweep after sweep. Returns `gained` with the new gains."""
     n, A = level.edges.size, matrix_view(level.edges, one=ONE)
-    partition, waiting = Partition(level, community), _linked(level)
+    partition, waiting = _partition(level, community), _linked(level)
     moved, stirred = new_vector(np.int64, n, "sparse"), new_vector(np.int64, n)
 
     @step
@@ -141,7 +142,7 @@ def _refine(level: Level, community: np.ndarray, random: np.random.Generator) ->
     """Split the communities into connected pieces: each vertex that is still alone joins one."""
     because(lambda: "pieces grow along the edges inside a community only")
     inner, n = level._replace(edges=within(level.edges, community)), level.edges.size
-    pieces, waiting = Partition(inner, np.arange(n)), _linked(inner)
+    pieces, waiting = _partition(inner, np.arange(n)), _linked(inner)
     because(lambda: "each lone vertex looks for the best piece of its own community")
     while len(waiting):
         yielded = [waiting[:0]]
@@ -157,9 +158,14 @@ def _linked(level: Level) -> np.ndarray:
     return np.flatnonzero((np.diff(level.edges.indptr) > 0) & (level.degree > 0))
 
 
+def _partition(level: Level, group: np.ndarray) -> Partition:
+    return Partition(level, group) if level.out_degree is None else DirectedPartition(level, group)
+
+
 def _ground_level(graph: Graph, weighted: bool, resolution: float) -> Level:
-    """The undirected graph, with whole weights."""
+    """The graph with whole weights, in which two opposite arcs add up to one edge."""
     adjacency = graph._adjacency
+    edges = adjacency.csr.pattern
     if weighted and adjacency.weighted:
         low, high = adjacency.weight_range
         if not 0 <= low <= high < math.inf:
@@ -167,20 +173,19 @@ def _ground_level(graph: Graph, weighted: bool, resolution: float) -> Level:
             raise InputError(
                 f"communities cannot use {fault} weights: fix them, or pass weighted=False"
             )
-        A = matrix_view(adjacency.csr)
-        if not adjacency.symmetric:
-            A = adopt(binary.min(A | matrix_view(adjacency.in_csr)).new())
-        edges = adjacency.csr if adjacency.symmetric else take_csr(A)
-        edges = edges._replace(weights=_whole(np.asarray(edges.weights), edges.size))
-    else:
-        edges = adjacency.undirected_csr
-    A = matrix_view(edges, one=ONE)
+        edges = edges._replace(weights=_whole(np.asarray(adjacency.csr.weights), edges.size))
+    A, out_degree = matrix_view(edges, one=ONE), None
+    if not adjacency.symmetric:
+        out_degree = adopt(A.reduce_rowwise().new()).to_dense(0, float)
+        edges = take_csr(adopt(binary.plus(A | A.T).new()))
+        A = matrix_view(edges)
     degree = adopt(A.reduce_rowwise().new()).to_dense(0, float)
     if adjacency.loops:
-        degree = degree + adopt(A.diag()).to_dense(0, float)
+        if not graph.directed:  # every other edge is in A twice
+            degree = degree + adopt(A.diag()).to_dense(0, float)
         edges = take_csr(adopt(select.offdiag(A).new()), weights=edges.weights is not None)
-    tension = resolution / max(degree.sum(), 1)
-    return Level(edges, degree, min(tension, 1))  # at 1, no two whole degrees gain by merging
+    tension = min(resolution / max(degree.sum(), 1), 1)  # at 1, no whole degrees gain by merging
+    return Level(edges, degree, tension, out_degree)
 
 
 def _whole(weights: np.ndarray, n: int) -> np.ndarray:

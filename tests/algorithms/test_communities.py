@@ -1,16 +1,19 @@
+import itertools
 import math
 import random
 
 import networkx as nx
 import numpy as np
 import pytest
-from hypothesis import given, settings
+from hypothesis import assume, given, settings
 from hypothesis import strategies as st
 from scipy import sparse
 from scipy.sparse import csgraph
 
-from lagraphpy import Graph, communities, generators, modularity, threads
+from lagraphpy import Graph, communities, engine, generators, modularity, threads
+from lagraphpy.algorithms._directed_moves import DirectedPartition
 from lagraphpy.algorithms._tuning.sweeps import compatible
+from lagraphpy.algorithms.communities import _ground_level
 from tests.algorithms.helpers import entries_read
 from tests.algorithms.shapes import from_columns, path, star
 from tests.support import FLOAT_WEIGHTS, WHOLE_WEIGHTS, data_graph, graph, nx_graphs
@@ -98,9 +101,82 @@ def test_weights_can_be_ignored_and_must_otherwise_be_strengths():
         assert communities(G, weighted=False) == {0: 0, 1: 0, 2: 2, 3: 2}
 
 
-def test_a_directed_graph_is_taken_as_undirected():
-    G = graph("0>1:1 1>0:50 1>2:9 3>2:1 3>0:9")
-    assert communities(G) == communities(Graph(G, directed=False)) == {0: 0, 1: 1, 2: 1, 3: 0}
+def test_both_of_two_opposite_arcs_count():
+    G = graph("0>1:50 1>0:1 2>3:50 3>2:1 1>2:3 3>0:3")
+    assert communities(G) == {0: 0, 1: 0, 2: 2, 3: 2}
+    assert modularity(G, communities(G)) == pytest.approx(4 / 9)
+
+
+def assert_no_merger_gains(H, found, resolution, weight):
+    """By NetworkX's modularity, which follows direction."""
+    parts = sets(found)
+    assert all(nx.is_weakly_connected(H.subgraph(part)) for part in parts)
+    score = nx.community.modularity(H, parts, weight, resolution)
+    for one, other in itertools.combinations(parts, 2):
+        merged = [one | other, *(part for part in parts if part not in (one, other))]
+        assert nx.community.modularity(H, merged, weight, resolution) <= score + 1e-9
+    assert resolution > 1 or score >= -1e-9
+
+
+@given(
+    st.sampled_from([None, WHOLE_WEIGHTS, FLOAT_WEIGHTS, st.sampled_from([1, 50])]).flatmap(
+        lambda weights: nx_graphs(weights, directed=True)
+    ),
+    st.sampled_from([0.5, 1, 3, 40]),
+    st.sampled_from(["weight", None]),
+)
+def test_no_two_communities_of_a_directed_graph_would_gain_by_merging(H, resolution, weight):
+    assume(H.size(weight))
+    found = communities(H, resolution=resolution, weighted=bool(weight))
+    assert_no_merger_gains(H, found, resolution, weight)
+
+
+@pytest.mark.parametrize("resolution", [1, 4])
+def test_a_directed_move_is_found_whenever_there_is_one(resolution):
+    rng, n = np.random.default_rng(0), 60
+    A = (rng.random((n, n)) < np.outer(rng.random(n), rng.random(n))) * (1 - np.eye(n))
+    B = A - resolution * np.outer(A.sum(axis=1), A.sum(axis=0)) / A.sum()
+    B = (B + B.T) * (1 - np.eye(n))
+    level = _ground_level(Graph(A), True, resolution)
+    partition = DirectedPartition(level, rng.integers(0, 20, n))
+    for v in np.tile(np.flatnonzero(level.degree), 3):
+        worth = np.bincount(partition.group, B[v], n)
+        home = partition.group[v]
+        gain = partition.move(np.array([v]))[2]
+        assert gain == pytest.approx(worth[partition.group[v]] - worth[home])
+        assert (gain > 1e-9) == (worth.max() > worth[home] + 1e-9)
+
+
+def test_direction_decides_where_the_sum_of_the_arcs_would_not():
+    G = graph("0>1:3 0>4:4 1>4:4 2>0:3 2>3:1 2>4:3 4>3:1")
+    H = G.to_networkx()
+    partitions = [sets(dict(enumerate(names))) for names in itertools.product(range(3), repeat=5)]
+    best = max(nx.community.modularity(H, parts) for parts in partitions)
+    undirected = max(partitions, key=lambda p: nx.community.modularity(H.to_undirected(), p))
+    assert modularity(G, communities(G)) == pytest.approx(best)
+    assert modularity(G, undirected) < best - 0.04
+
+
+def test_a_self_loop_of_a_directed_graph_counts_once():
+    G = graph("0>1:3 1>0:3 0>0:2 1>1:2")
+    assert communities(G) == {0: 0, 1: 0}
+    assert communities(graph("0-1:3 0-0:2 1-1:2")) == {0: 0, 1: 1}
+
+
+def test_a_public_directed_graph_gets_the_modularity_of_networkxs_louvain():
+    G = data_graph("snap/email-Eu-core.txt.gz")
+    theirs = nx.community.louvain_communities(G.to_networkx(), seed=0)
+    found = communities(G)
+    assert are_connected(G, found)
+    assert modularity(G, found) >= 0.995 * modularity(G, theirs)
+
+
+def test_a_seed_gives_a_directed_graph_one_answer_on_every_engine():
+    A = sparse.triu(generators.rmat(8, weighted=True).to_scipy() / 7)
+    with engine("suitesparse"), threads(1):
+        alone = communities(A, seed=5)
+    with engine("fused"):
+        assert communities(A, seed=5) == alone
 
 
 def test_without_weight_between_them_vertices_stay_alone():
