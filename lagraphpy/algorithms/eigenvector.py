@@ -1,7 +1,8 @@
 """Eigenvector centrality: the x with x·A = λx, for the greatest λ.
 
 A vertex is central if central vertices point to it (Bonacich). The solvers need only products
-over plus.times: Lanczos's method for a symmetric matrix, and otherwise ARPACK's.
+over plus.times: Lanczos's method for a symmetric matrix, and otherwise ARPACK's. Their answer is
+checked, and if it fails, the matrix is scaled and solved again.
 
 The scores start in the strong component with the greatest λ, and flow from there along the arcs.
 If several components have that λ, one that leads to another must score 0, or the other's scores
@@ -17,14 +18,16 @@ import numpy as np
 from .._core.adjacency import Adjacency
 from .._core.calls import algorithm
 from .._core.checks import optional_flag
+from .._core.labels import Labels
 from .._core.lookup import edges_among, edges_where
-from .._core.observe import Portion, renumbered
+from .._core.observe import Portion, observing, renumbered
 from ..errors import InputError
 from ..graph import as_graph
 from ..results import VertexMap
 from ._distances import numbered
-from ._perron import Perron, perron, strengths
-from ._walks import unit, walk_sums
+from ._perron import Perron, confirm, is_weakly_chained, may_nearly_tie, near_tie, perron, strengths
+from ._residuals import TINY, TRUSTED
+from ._walks import ROUGH, unit, walk_sums
 from .bfs import bfs
 
 
@@ -50,7 +53,7 @@ def eigenvector(G: Any, *, weighted: bool = True) -> VertexMap:
         If there is no cycle, two components tie for the greatest eigenvalue, or a weight is
         negative, infinite or NaN.
     ConvergenceError
-        If the two greatest eigenvalues are too near for the solvers.
+        If the two greatest eigenvalues are too near for the solvers, or no answer passes the check.
 
     Examples
     --------
@@ -63,8 +66,17 @@ def eigenvector(G: Any, *, weighted: bool = True) -> VertexMap:
     edges, labels = strengths(graph._adjacency, weighted), graph.labels
     if edges.size < 2:
         return VertexMap(labels, np.ones(edges.size))
+    scores, found = _scores(edges, labels)
+    if may_nearly_tie(edges, found):
+        confirm(scores, lambda start: _scores(edges, labels, start)[0], edges.size)
+    return VertexMap(labels, scores)
+
+
+def _scores(
+    edges: Adjacency, labels: Labels, start: np.ndarray | None = None
+) -> tuple[np.ndarray, Perron]:
     with Portion(0, 1 if edges.symmetric else 0.6):
-        found = perron(edges)
+        found = perron(edges, start)
     if not found.value:
         raise InputError(
             f"the graph has no {'cycle' if edges.entries else 'edge of positive weight'}, so every "
@@ -78,13 +90,20 @@ def eigenvector(G: Any, *, weighted: bool = True) -> VertexMap:
             f"share the greatest eigenvalue, {found.value:.6g}. Score one of them, as in "
             "G.largest_component() or G.subgraph(vertices), or use katz or pagerank"
         )
-    scores = found.vector if edges.symmetric else _downstream(edges, found, int(leaders[0]))
-    if not np.isfinite(scores).all():
+    if edges.symmetric:
+        return unit(found.vector), found
+    if len(found.leaders) > 1 and is_weakly_chained(edges, found):
+        raise near_tie()
+    leader = int(leaders[0])
+    if (scores := _downstream(edges, found, leader)) is None:
+        with observing(None):
+            scores = _downstream(edges, perron(edges, start, rescale=True), leader)
+    if scores is None:
         raise InputError(
             "the scores differ by more than floats can hold, because paths weigh far more than "
             "cycles: pass weighted=False, or use pagerank"
         )
-    return VertexMap(labels, unit(np.abs(scores)))
+    return unit(np.abs(scores)), found
 
 
 def _last_leaders(edges: Adjacency, found: Perron) -> np.ndarray:
@@ -99,13 +118,24 @@ def _last_leaders(edges: Adjacency, found: Perron) -> np.ndarray:
     return found.leaders[~upstream._present[found.leaders]]
 
 
-def _downstream(edges: Adjacency, found: Perron, leader: int) -> np.ndarray:
-    """Extend one component's eigenvector by x = x·A / λ, to all that it reaches."""
+def _downstream(edges: Adjacency, found: Perron, leader: int) -> np.ndarray | None:
+    """Extend one component's eigenvector by x = x·A / λ, to all that it reaches.
+
+    Its errors flow along the same arcs. None if they grow too large, or the scores overflow.
+    """
     reached = bfs(numbered(edges.csr.pattern, False), leader, parents=False).level._present
     rows, scores = np.flatnonzero(reached), np.zeros(edges.size)
     within, part = edges_among(edges.csr, rows), found.part[rows]
     onward = Adjacency(edges_where(within, part[within.indices] != leader), directed=True)
+    alpha, inside = 1 / found.value, part == leader
     renumbered(rows)
     with Portion(0.6, 1):
-        scores[rows] = walk_sums(onward, 1 / found.value, found.vector[rows] * (part == leader))
-    return scores
+        x = walk_sums(onward, alpha, found.vector[rows] * inside)
+    if not np.isfinite(x).all():
+        return None
+    error = found.error[rows] * inside + TINY * (x < TINY)
+    if onward.entries and error.any():
+        with observing(None):
+            error = walk_sums(onward, alpha, error, negligible=ROUGH)
+    scores[rows] = x
+    return scores if error.max() <= TRUSTED * x.max() else None

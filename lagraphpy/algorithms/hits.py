@@ -25,7 +25,7 @@ from ..graph import as_graph
 from ..results import VertexMap
 from ._distances import numbered
 from ._links import product_with
-from ._perron import perron, strengths
+from ._perron import confirm, may_nearly_tie, perron, strengths
 from .bfs import bfs
 
 
@@ -65,7 +65,8 @@ def hits(G: Any, *, weighted: bool = True) -> tuple[VertexMap, VertexMap]:
         return VertexMap(labels, np.zeros(0)), VertexMap(labels, np.zeros(0))
     if not edges.entries:
         raise InputError("the graph has no edge of positive weight, so no hub and no authority")
-    found = perron(edges if edges.symmetric else _doubled(edges))
+    both = edges if edges.symmetric else _doubled(edges)
+    found = perron(both)
     first, *others = found.leaders.tolist()  # each component's first row is a hub's
     if others:
         raise InputError(
@@ -79,6 +80,8 @@ def hits(G: Any, *, weighted: bool = True) -> tuple[VertexMap, VertexMap]:
             "either side could be the hubs. Direct the edges from one side to the other, or use "
             "eigenvector"
         )
+    if may_nearly_tie(both, found):
+        confirm(found.vector, lambda start: perron(both, start).vector, both.size)
     hubs, authorities = found.vector[:n], found.vector[-n:]
     return VertexMap(labels, hubs / hubs.sum()), VertexMap(labels, authorities / authorities.sum())
 

@@ -9,7 +9,7 @@ from __future__ import annotations
 
 import functools
 import math
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from typing import Any
 
 import numpy as np
@@ -18,13 +18,14 @@ from .._core.adjacency import Adjacency
 from .._core.calls import algorithm
 from .._core.checks import optional_flag, real_number
 from .._core.labels import Labels
-from .._core.lookup import rows_of
+from .._core.lookup import edges_from, rows_of
 from .._core.observe import observing
-from ..errors import InputError
+from ..errors import ConvergenceError, InputError
 from ..graph import as_graph
 from ..results import VertexMap
-from ._perron import TIE, perron, scaled, strengths
-from ._walks import unit, walk_sums
+from ._perron import perron, scaled, strengths
+from ._residuals import TIE, TINY, TRUSTED
+from ._walks import ROUGH, unit, walk_sums
 
 
 @algorithm
@@ -68,11 +69,16 @@ def katz(
         raise InputError(f"alpha must be finite and not negative, not {alpha}")
     edges, start = strengths(graph._adjacency, weighted, signed=True), _start(graph.labels, beta)
 
-    check = functools.cache(lambda: _check_alpha(edges, alpha))
-    scores = walk_sums(edges, alpha, unit(start), check)
+    converges = functools.cache(lambda: _converges(edges, alpha))
+    scores = walk_sums(edges, alpha, unit(start), converges)
     if not np.isfinite(scores).all():
-        check()
+        converges()
         raise InputError(f"with alpha={alpha:g} the scores are too large for floats: lower it")
+    if _underflow_matters(edges, alpha, scores, converges):
+        raise InputError(
+            "the scores differ by more than floats can hold, because walks fade and then grow "
+            "again: give every vertex a beta, or pass weighted=False"
+        )
     return VertexMap(graph.labels, unit(scores))
 
 
@@ -88,15 +94,35 @@ def _start(labels: Labels, beta: Any) -> np.ndarray:
     return start
 
 
-def _check_alpha(edges: Adjacency, alpha: float) -> None:
+def _underflow_matters(
+    edges: Adjacency, alpha: float, scores: np.ndarray, converges: Callable[[], bool]
+) -> bool:
+    """Whether what may have underflowed, next to the scores that have not, could grow to count."""
+    if not (tiny := np.abs(scores) < TINY).any():
+        return False
+    lost = np.zeros(edges.size)
+    lost[edges_from(edges.csr, np.flatnonzero(scores)).indices] = TINY
+    if not (lost := lost * tiny).any():
+        return False
+    with observing(None):
+        error = walk_sums(edges, alpha, lost, converges, ROUGH)
+    return not np.abs(error).max() <= TRUSTED * np.abs(scores).max()
+
+
+def _converges(edges: Adjacency, alpha: float) -> bool:
+    """True if α is below 1/λ, and false if λ cannot be found. Any other α is an error."""
     if signed := edges.weighted and edges.weight_range[0] < 0:
         sizes = np.abs(np.asarray(scaled(edges.csr, 1).weights))
         edges = Adjacency(edges.csr._replace(weights=sizes), not edges.symmetric)
-    with observing(None):
-        value = perron(edges).value
+    try:
+        with observing(None):
+            value = perron(edges).value
+    except ConvergenceError:
+        return False
     if alpha * value >= 1 - TIE:
         raise InputError(
             f"with alpha={alpha:g} the sum over the walks does not settle: alpha must be below "
             f"1/λ = {1 / value:.6g}, where λ is the greatest eigenvalue"
             f"{' of the weights without their signs' * signed}. Try alpha={0.85 / value:.2g}"
         )
+    return True

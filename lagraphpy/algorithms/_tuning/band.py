@@ -48,6 +48,10 @@ class Band:
         self._matrix, self._order = matrix.tocsc(), order
         self._identity = sparse.eye_array(len(order), format="csc")
 
+    def reweighted(self, incoming: CSR) -> Band:
+        """The band of the same edges with other weights."""
+        return Band(incoming, self._order)
+
     def solver(self, shift: float) -> Solve | None:
         """The function b ↦ (σI - Aᵀ)⁻¹·b, unless that matrix is singular."""
         from scipy.sparse.linalg import splu
@@ -66,9 +70,9 @@ class Band:
 
         return solve
 
-    def leading(self, times: Solve) -> np.ndarray | None:
+    def leading(self, times: Solve, start: np.ndarray) -> np.ndarray | None:
         """The leading eigenvector, by inverse iteration with a shift that falls to its value."""
-        x = ones = np.ones(len(self._order))
+        x, ones = start, np.ones(len(self._order))
         sums = times(ones)
         low, high = sums.min(), sums.max() * (1 + NEAR)  # the eigenvalue lies between
         shift = high
@@ -87,4 +91,4 @@ class Band:
             error = np.sqrt(((image - value * x) ** 2).sum() / square)
             shift, middle = value + max(error, NEAR * value), (low + high) / 2
             shift = shift if low < shift < high * (1 - NEAR) else middle
-        return x if x is not ones else None
+        return x if x is not start else None

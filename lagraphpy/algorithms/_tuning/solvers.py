@@ -17,15 +17,14 @@ from graphblas import semiring
 
 from ..._core.cache import cached
 from ..._core.csr import CSR
+from ..._core.lookup import edges_among
 from ..._core.observe import progressed
 from ..._core.views import matrix_view
-from ...errors import ConvergenceError
 from .._lanczos import lanczos
 from .._links import product_with
 from .band import Band, band_of
 
 TOL = 1e-12  # of the residual, against the eigenvalue or the right side
-ACCEPTED = 1e-9  # of the residual as measured afterwards, which includes the rounding at a hub
 PATIENCE = 400  # products; by then a factorization would have been cheaper, if the graph is thin
 RESTARTS = 30  # of GMRES, which may stall for good
 
@@ -38,7 +37,7 @@ class System:
     """Aᵀ, with float64 weights or none."""
 
     def __init__(self, incoming: CSR, symmetric: bool) -> None:
-        self._incoming, self._symmetric, self._n = incoming, symmetric, incoming.size
+        self.incoming, self._symmetric, self._n = incoming, symmetric, incoming.size
         self._matrix, self._weighted = matrix_view(incoming), incoming.weights is not None
         self._product = product_with(self._matrix, np.float64, self._weighted)
         self._spent, self._most = 0, 5000 + 50 * math.isqrt(self._n)  # a mesh's needs grow as √n
@@ -46,43 +45,44 @@ class System:
     def times(self, x: np.ndarray) -> np.ndarray:
         return self._product(x.ravel(), np.zeros(self._n))
 
-    def leading(self) -> tuple[float, np.ndarray, np.ndarray]:
-        """The greatest eigenvalue, a unit eigenvector x with no negative entry, and Aᵀ·x."""
-        for guess in self._guesses():
-            x = np.abs(guess)
-            x /= _norm(x)
-            image = self.times(x)
-            value = float((x * image).sum())
-            if _norm(image - value * x) <= ACCEPTED * value:
-                return value, x, image
-        raise ConvergenceError(
-            f"the leading eigenvector has not settled after {self._spent:,} products, because the "
-            "next eigenvalue is too near: pagerank, or katz with a small alpha, always settles"
-        )
+    def among(self, rows: np.ndarray) -> System:
+        """The system of the subgraph on ascending rows."""
+        return System(edges_among(self.incoming, rows), self._symmetric)
 
-    def solve(self, alpha: float, b: np.ndarray) -> np.ndarray | None:
-        """The x of x = b + α·Aᵀ·x, if it can be found."""
+    @property
+    def is_exhausted(self) -> bool:
+        """Whether the Krylov methods have had their share of products."""
+        return self._spent > self._most or (self._spent > PATIENCE and self.band is not None)
+
+    def solutions(self, alpha: float, b: np.ndarray, tol: float = TOL) -> Iterator[np.ndarray]:
+        """Guesses at the x of x = b + α·Aᵀ·x, for the caller to check."""
         from scipy.sparse.linalg import cg, gmres
 
         operator = self._operator(lambda x: x.ravel() - alpha * self.times(x))
         method = cg if self._symmetric else functools.partial(gmres, maxiter=RESTARTS)
-        with suppress(_GaveUp), _one_blas_thread(), np.errstate(all="ignore"):
-            x, failed = method(operator, b, rtol=TOL)
-            if not failed and _norm(operator @ x - b) <= ACCEPTED * _norm(b):
-                return x
-        solve = self._band and self._band.solver(1 / alpha)
-        return solve(b / alpha) if solve else None
+        with suppress(_GaveUp):
+            with _one_blas_thread():
+                x, failed = method(operator, b, rtol=tol)
+            if not failed:
+                yield x
+        if self.band and (solve := self.band.solver(1 / alpha)):
+            yield solve(b / alpha)
 
-    def _guesses(self) -> Iterator[np.ndarray]:
-        x = np.full(self._n, self._n**-0.5)
-        if np.ptp(self.times(x)) == 0:
-            yield x
+    def guesses(self, start: np.ndarray) -> Iterator[np.ndarray]:
+        """Guesses at the leading eigenvector from a positive start, for the caller to check."""
+        if np.ptp(self.times(start) / start) == 0:
+            yield start
+        yield from self.krylov_guesses(start)
+        if self.band and (found := self.band.leading(self.times, start)) is not None:
+            yield np.abs(found)
+
+    def krylov_guesses(self, x: np.ndarray) -> Iterator[np.ndarray]:
+        method = self._lanczos if self._symmetric else self._arnoldi
         with suppress(_GaveUp):
             for _ in range(3):  # rounding may spoil a first answer
-                yield (x := self._lanczos(x) if self._symmetric else self._arnoldi(x))
-                x = np.abs(x) / _norm(np.abs(x))
-        if self._band and (found := self._band.leading(self.times)) is not None:
-            yield found
+                yield (x := np.abs(method(x / norm(x))))
+                if not 0 < norm(x) < math.inf:
+                    return
 
     def _lanczos(self, start: np.ndarray) -> np.ndarray:
         plus_times = (semiring.plus_times if self._weighted else semiring.plus_second)["FP64"]
@@ -109,15 +109,15 @@ class System:
 
     def _spend(self) -> None:
         self._spent += 1
-        if self._spent > self._most or (self._spent > PATIENCE and self._band):
+        if self.is_exhausted:
             raise _GaveUp
 
     @cached
-    def _band(self) -> Band | None:
-        return band_of(self._incoming, self._symmetric)
+    def band(self) -> Band | None:
+        return band_of(self.incoming, self._symmetric)
 
 
-def _norm(x: np.ndarray) -> float:
+def norm(x: np.ndarray) -> float:
     return math.sqrt((x * x).sum())
 
 
