@@ -117,6 +117,6 @@ def _monoid_of(accum: Any, dtype: internals.DataType) -> Any:
         over = getattr(accum, "monoid", None)
     if over is None:
         raise InputTypeError(
-            f"scatter combines values in any order, so accum must be a monoid, and {accum!r} is none"
+            f"scatter combines values in any order, so accum must be a monoid, not {accum!r}"
         )
     return over if isinstance(over, internals.TypedOpBase) else over[dtype]

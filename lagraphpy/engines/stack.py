@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from typing import Any, Protocol
 
-from graphblas import Matrix, Vector
+from graphblas import Matrix, Scalar, Vector
 from graphblas.exceptions import DimensionMismatch
 
 from .._core import internals
@@ -74,6 +74,11 @@ class Stack:
 def depth(stack: Stack) -> int:
     """`len(stack)`, unheard by a listener."""
     return len(stack._copies) + len(stack._packed or ())
+
+
+def entries(frontier: Matrix | Vector | Scalar | Stack) -> int:
+    """What `repeat` looks at: the entries of an object, or the items of a stack."""
+    return depth(frontier) if type(frontier) is Stack else internals.count(frontier)
 
 
 def _push(stack: Stack, item: Matrix | Vector) -> None:

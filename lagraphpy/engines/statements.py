@@ -3,8 +3,8 @@
 from __future__ import annotations
 
 import re
-from collections.abc import Sequence
-from functools import cached_property
+from collections.abc import Mapping, Sequence
+from functools import cache, cached_property
 from types import CodeType
 from typing import Any, NamedTuple
 
@@ -12,7 +12,7 @@ from graphblas import Matrix, Scalar, Vector
 
 from .._core import internals
 from .._core.internals import Call, owner
-from .template import Numbered, Template, numbered
+from .template import Template
 
 
 class Statement(NamedTuple):
@@ -64,7 +64,7 @@ class Statement(NamedTuple):
 
 
 class Place(NamedTuple):
-    """A line of source, its instruction, and the `id` of each local name's object there."""
+    """A line of source, its instruction, and the operand that each local name there stands for."""
 
     code: CodeType
     line: int
@@ -73,77 +73,84 @@ class Place(NamedTuple):
 
 
 class Program:
-    """A step's calls, and the statements that they are.
+    """A template, and the objects that it is to run on.
 
-    An engine that generates code needs only `template`, `dimensions` and `operand`.
+    An engine that generates code needs only `template`, `dimensions` and `operand`. All else is
+    made when it is first asked for, and so is a temporary that `operands` has None for.
 
     Attributes
     ----------
-    calls : list of Call
-    temporaries : list
-        The objects that the step makes for itself. Nobody can see them afterwards.
+    template : Template
+        The statements without their objects. Programs that differ only in those share it.
+    dimensions : tuple of int
+        The length that each number in the shape of the template's operands stands for.
     places : list of Place
-        Where each call was made.
+        Where each statement of a step was made.
     """
 
     def __init__(
         self,
-        calls: list[Call],
-        temporaries: list[Any],
-        names: dict[int, str],
+        template: Template,
+        dimensions: tuple[int, ...],
+        operands: list[Any],
+        calls: Sequence[Call],
+        names: Mapping[int, str],
         places: Sequence[Place] = (),
     ) -> None:
-        self.places = places
-        self.calls, self.temporaries, self._names = calls, temporaries, names
-
-    @cached_property
-    def collections(self) -> list[Vector | Matrix]:
-        found = (owner(x) for call in self.calls for x in call.arguments if isinstance(x, _NAMED))
-        return list({id(x): x for x in found if x.ndim}.values())
-
-    @cached_property
-    def statements(self) -> list[Statement]:
-        unwritten, statements = set(map(id, self.temporaries)), []
-        for statement in map(decoded, self.calls):
-            statements.append(statement._replace(fresh=id(statement.out) in unwritten))
-            unwritten.discard(id(statement.out))
-        return statements
-
-    @cached_property
-    def _numbered(self) -> Numbered:
-        return numbered(self.statements, self.temporaries)
-
-    @property
-    def template(self) -> Template:
-        """The statements without their objects. Programs that differ only in those share it."""
-        return self._numbered.template
-
-    @property
-    def dimensions(self) -> tuple[int, ...]:
-        """The length that each number in the shape of the template's operands stands for."""
-        return self._numbered.dimensions
+        self.template, self.dimensions, self.places = template, dimensions, places
+        self._operands, self._calls, self._names = operands, calls, names
 
     def operand(self, number: int) -> Any:
         """The object that a number in the template stands for."""
-        return self._numbered.objects[number]
+        thing = self._operands[number]
+        if thing is None:
+            operand = self.template.operands[number]
+            shape = [self.dimensions[k] for k in operand.shape]
+            thing = self._operands[number] = internals.temporary(operand.dtype, shape)
+        return thing
 
     def operand_name(self, number: int) -> str | None:
-        return self.name(self.operand(number))
+        return self._names.get(number) or None
+
+    @property
+    def is_remote(self) -> bool:
+        """Whether a matrix of the step lives outside this process."""
+        return any(map(internals.home_of, self._operands))
+
+    @cached_property
+    def calls(self) -> list[Call]:
+        return [call.with_operands(self.operand) for call in self._calls]
+
+    @cached_property
+    def statements(self) -> list[Statement]:
+        operand, statements = self.operand, []
+        for x, call in zip(self.template.operations, self.calls, strict=True):
+            out, inputs = operand(x.out), tuple(map(operand, x.inputs))
+            mask = None if x.mask is None else call.arguments[1]
+            flags = x.replace, x.transposed, x.fresh
+            statements.append(Statement(x.kind, out, inputs, x.op, mask, x.accum, *flags, call))
+        return statements
+
+    @cached_property
+    def collections(self) -> list[Vector | Matrix]:
+        operands = enumerate(self.template.operands)
+        return [self.operand(k) for k, x in operands if x.kind in ("vector", "matrix")]
+
+    @cached_property
+    def temporaries(self) -> list[Any]:
+        """The objects that the step makes for itself. Nobody can see them afterwards."""
+        return [self.operand(k) for k, x in enumerate(self.template.operands) if x.temporary]
 
     def is_temporary(self, thing: Any) -> bool:
         return any(thing is made for made in self.temporaries)
 
     def name(self, thing: Any) -> str | None:
         """What the step's function calls an object."""
-        return self._names.get(id(thing)) or None
-
-    @cached_property
-    def is_remote(self) -> bool:
-        """Whether a matrix of the step lives outside this process."""
-        return any(map(internals.home_of, self.collections))
+        numbers = (k for k, operand in enumerate(self._operands) if operand is thing)
+        return next(map(self.operand_name, numbers), None)
 
 
-_NAMED = (Vector, Matrix, internals.Mask, internals.TransposedMatrix)
+_NAMED = (Vector, Matrix, Scalar, internals.Mask, internals.TransposedMatrix)
 
 # The kinds whose arguments are (out, mask, accum, op, inputs…, descriptor), by their C names.
 _REGULAR = {
@@ -158,46 +165,57 @@ _VERB = re.compile(
 )
 
 
+@cache
+def _verb(name: str) -> str:
+    found = _VERB.match(name)
+    return found[1] if found else ""
+
+
 def decoded(call: Call) -> Statement:
     """The statement that a C call carries out."""
     if type(call) is internals.PythonCall:
         return _decoded_helper(call)
-    found = _VERB.match(call.name)
-    verb, arguments, flags = found[1] if found else "", call.arguments, call.flags
-    out = owner(arguments[0])
-    plain = Statement("other", out, call=call)
-    if flags is not None:
-        transposed = flags.transpose_first, flags.transpose_second
-        plain = plain._replace(replace=flags.output_replace, transposed=transposed)
-    if verb == "clear":
-        return plain._replace(kind="clear")
-    if verb == "setElement" and isinstance(out, Scalar):
-        return plain._replace(kind="fill", inputs=(owner(arguments[1]),))
-    if verb == "reduce_Monoid_Scalar":
-        _, accum, op, operand, _ = arguments
-        return plain._replace(kind="reduce", inputs=(owner(operand),), op=op, accum=accum)
+    out, flags = owner(call.arguments[0]), call.flags
+    kind, inputs, op, mask, accum = _parts(call, out)
+    if kind == "other":
+        named = (owner(x) for x in call.arguments[1:] if isinstance(x, _NAMED))
+        inputs = tuple(x for x in named if not internals.is_literal(x))
+    if flags is None:
+        return Statement(kind, out, inputs, op, mask, accum, call=call)
+    transposed = flags.transpose_first, flags.transpose_second
+    return Statement(
+        kind, out, inputs, op, mask, accum, flags.output_replace, transposed, call=call
+    )
+
+
+def _parts(call: Call, out: Any) -> tuple[str, tuple[Any, ...], Any, Any, Any]:
+    """A call's kind, inputs, operator, mask and accumulator."""
+    verb, arguments = _verb(call.name), call.arguments
+    mask = accum = None
     if verb in _REGULAR:
         _, mask, accum, op, *operands, _ = arguments
         inputs = tuple(map(owner, operands))
         kind = "inner" if verb == "vxm" and isinstance(out, Scalar) else _REGULAR[verb]
-        plain = plain._replace(mask=mask, accum=accum)
         if kind not in ("vxm", "mxv", "mxm") or _are_factors(kind, out, inputs):
-            return plain._replace(kind=kind, inputs=inputs, op=op)
-    if verb in ("assign", "subassign", "transpose"):
+            return kind, inputs, op, mask, accum
+    elif verb in ("assign", "subassign", "transpose"):
         _, mask, accum, value, *where, _ = arguments
-        plain, value = plain._replace(mask=mask, accum=accum), owner(value)
+        value = owner(value)
         if all(map(internals.is_everything, where[::2])):
             kind = verb if verb == "transpose" else "assign" if value.ndim else "fill"
-            return plain._replace(kind=kind, inputs=(value,))
+            return kind, (value,), None, mask, accum
         if call.name.startswith("GrB_Vector_assign") and (index := internals.index_array(*where)):
-            return plain._replace(kind="assign_at", inputs=(value, index))
-    if call.name == "GrB_Vector_extract":
-        _, mask, accum, value, indices, length, _ = arguments
-        if index := internals.index_array(indices, length):
-            inputs = owner(value), index
-            return plain._replace(kind="extract", inputs=inputs, mask=mask, accum=accum)
-    named = (owner(x) for x in arguments[1:] if isinstance(x, (*_NAMED, Scalar)))
-    return plain._replace(inputs=tuple(x for x in named if not internals.is_literal(x)))
+            return "assign_at", (value, index), None, mask, accum
+    elif verb == "reduce_Monoid_Scalar":
+        _, accum, op, operand, _ = arguments
+        return "reduce", (owner(operand),), op, None, accum
+    elif verb == "clear":
+        return "clear", (), None, None, None
+    elif verb == "setElement" and isinstance(out, Scalar):
+        return "fill", (owner(arguments[1]),), None, None, None
+    elif call.name == "GrB_Vector_extract" and (index := internals.index_array(*arguments[4:6])):
+        return "extract", (owner(arguments[3]), index), None, arguments[1], arguments[2]
+    return "other", (), None, mask, accum
 
 
 def _decoded_helper(call: Call) -> Statement:

@@ -5,8 +5,9 @@ from __future__ import annotations
 import functools
 import inspect
 import sys
+from collections import deque
 from collections.abc import Callable
-from typing import Any
+from typing import Any, NamedTuple
 
 from graphblas import Matrix, Scalar, Vector
 
@@ -18,10 +19,25 @@ from ..errors import InputTypeError
 from .auto import Auto
 from .choice import chosen
 from .condition import While
-from .reads import Reads, Unrecordable
-from .record import Tape, record
-from .registry import NoKernel, Runner, prepare
-from .statements import Program
+from .dispatch import Dispatcher
+from .registry import Runner
+from .stack import Stack, entries
+from .trace import records
+from .trace.guards import Guards, Unrecordable
+from .trace.tape import Tape
+
+# On "auto", a step that has needed a new trace in so many calls in a row is no longer traced, until
+# a call finds it unchanged. A trace and its run cost about twice the plain function.
+MOST_RETRACES = 8
+_CHANGING = "what it reads changes with every call"
+
+
+class _Binding(NamedTuple):
+    """A step's program, or the reason why it has none, for as long as the guards hold."""
+
+    guards: Guards
+    dispatcher: Dispatcher | None
+    fallback_reason: str | None
 
 
 class Step:
@@ -72,27 +88,23 @@ class Step:
         functools.update_wrapper(self, getattr(function, "func", function), updated=())
         self.__wrapped__ = function
         self.engine: str | None = None
-        self._reads: Reads | None = None
-        self._program: Program | None = None
-        self._runners: dict[str, Runner] = {}
-        self._scratch: dict[Any, Any] = {}
+        # A call takes the binding out while it runs, so two threads never share its temporaries.
+        self._idle: deque[_Binding] = deque(maxlen=1)
+        self._retraces = 0
         self._last: Runner | None = None
-        self._obstacle: str | None = None  # why it ran on SuiteSparse and not where it was sent
+        self._fallback_reason: str | None = None
 
     def __call__(self) -> Any:
         if type(internals.listener()) is Tape:  # it is part of another step
             return self.__wrapped__()
-        self._result = None
-        self._run(None, 1)
-        result, self._result = self._result, None
-        return result
+        return self._run(None, 1)[1]
 
     def repeat(self, frontier: Any, limit: int | None = None) -> int:
         """Run the step again and again, while `frontier` has entries.
 
         Parameters
         ----------
-        frontier : graphblas.Vector, Matrix or Scalar
+        frontier : graphblas.Vector, Matrix or Scalar, or Stack
             It is looked at before each round, the first included.
         limit : int, optional
             The most rounds to run.
@@ -102,17 +114,17 @@ class Step:
         int
             The number of rounds.
         """
-        if not isinstance(frontier, While | Vector | Matrix | Scalar):
+        if not isinstance(frontier, (While, Vector, Matrix, Scalar, Stack)):
             raise InputTypeError(
-                "repeat goes on while a graphblas Vector, Matrix or Scalar has entries, and "
-                f"{type(frontier).__name__} is none: for a count, pass limit="
+                "repeat goes on while a graphblas Vector, Matrix or Scalar has entries, or a Stack "
+                f"has items, and {type(frontier).__name__} is none: for a count, pass limit="
             )
         condition = frontier if isinstance(frontier, While) else While(frontier)
         most = sys.maxsize if limit is None else min(whole_number("limit", limit), sys.maxsize)
-        rounds, goes_on = 0, internals.count(condition.frontier) > 0
+        rounds, goes_on = 0, entries(condition.frontier) > 0
         while goes_on and rounds < most:
-            rounds += self._run(condition, most - rounds)
-            goes_on = rounds < most and condition.holds()
+            rounds += self._run(condition, most - rounds)[0]
+            goes_on = rounds < most and condition.holds(entries(condition.frontier))
         return rounds
 
     @property
@@ -122,57 +134,58 @@ class Step:
 
     def __repr__(self) -> str:
         ran = f", last run on {self.engine}" if self.engine else ""
-        why = f" because {self._obstacle}" if ran and self._obstacle else ""
+        why = f" because {self._fallback_reason}" if ran and self._fallback_reason else ""
         return f"<step {getattr(self, '__name__', '')}{ran}{why}>"
 
-    def _statements(self) -> Program | None:
-        """The record, made anew if anything that the function reads has been rebound."""
-        if self._reads is None or not self._reads.still_hold():
-            again, self._reads, self._runners = self._reads is not None, None, {}
-            with internals.listening(None):
-                reads = Reads(self.__wrapped__)
-                if again:
-                    reads.loosen_numbers()
-            try:
-                self._program, self._obstacle = record(reads), None
-            except Unrecordable as obstacle:
-                self._program, self._obstacle = None, str(obstacle)
-            self._reads = reads
-        return self._program
-
-    def _run(self, condition: While | None, limit: int) -> int:
+    def _run(self, condition: While | None, limit: int) -> tuple[int, Any]:
+        """The number of rounds, and what the function has returned."""
         share_cores()
-        name, program, watch = chosen(), self._statements(), observer()
-        if watch is None:
-            return self._dispatch(name, program, condition, limit)
-        watch.starting(self, program)
-        rounds = self._dispatch(name, program, condition, 1 if watch.every_round else limit)
-        watch.finished(self, program, rounds)
-        return rounds
-
-    def _dispatch(
-        self, name: str, program: Program | None, condition: While | None, limit: int
-    ) -> int:
-        if program is None:
-            self._result, self._last, self.engine = self.__wrapped__(), None, "suitesparse"
-            return 1
-        try:
-            runner = self._runners.get(name) or self._prepare(name, program)
-            rounds = runner.run(condition, limit)
-        except NoKernel as obstacle:
-            self._obstacle = str(obstacle)
-            runner = self._runners[name] = prepare("suitesparse", program, self._scratch)
-            rounds = runner.run(condition, limit)
-        self._last, self.engine = runner, runner.engine
-        return rounds
-
-    def _prepare(self, name: str, program: Program) -> Runner:
-        self._obstacle = None
-        if name == "auto":
-            self._runners[name] = Auto(program, self._scratch)
+        engine, watch = chosen(), observer()
+        binding = self._binding(engine)
+        dispatcher, result = binding.dispatcher, None
+        program = None if dispatcher is None else dispatcher.program
+        if watch is not None:
+            watch.starting(self, program)
+            limit = 1 if watch.every_round else limit
+        if dispatcher is None:
+            rounds, result = 1, self._run_unrecorded()
+            self._fallback_reason = binding.fallback_reason
         else:
-            self._runners[name] = prepare(name, program, self._scratch)
-        return self._runners[name]
+            rounds = dispatcher.run(engine, condition, limit)
+            self._last, self._fallback_reason = dispatcher.runner, dispatcher.fallback_reason
+        self.engine = "suitesparse" if self._last is None else self._last.engine
+        self._idle.append(binding)
+        if watch is not None:
+            watch.finished(self, program, rounds)
+        return rounds, result
+
+    def _run_unrecorded(self) -> Any:
+        self._last = None
+        return self.__wrapped__()
+
+    def _binding(self, engine: str) -> _Binding:
+        """The last call's binding if its guards hold, and otherwise a new one."""
+        try:
+            binding = self._idle.pop()
+        except IndexError:
+            pass
+        else:
+            if binding.guards.hold():
+                self._retraces = 0
+                if binding.fallback_reason is not _CHANGING:
+                    return binding
+        with internals.listening(None):
+            guards = Guards(self.__wrapped__, Step)
+            try:
+                record = records.kept(guards)
+                if record is None:
+                    if self._retraces >= MOST_RETRACES and engine == "auto":
+                        return _Binding(guards, None, _CHANGING)
+                    self._retraces += 1
+                    record = records.traced(guards)
+            except Unrecordable as reason:
+                return _Binding(guards, None, str(reason))
+        return _Binding(guards, Dispatcher(record.bind(guards)), None)
 
 
 step = Step

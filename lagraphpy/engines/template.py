@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import functools
-from collections.abc import Iterable, Sequence
+from collections.abc import Collection
 from typing import TYPE_CHECKING, Any, NamedTuple
 
 from graphblas import Matrix, Scalar, Vector
@@ -59,40 +59,55 @@ class Template:
 _interned = functools.lru_cache(maxsize=1024)(Template)
 
 
-class Numbered(NamedTuple):
-    template: Template
-    objects: list[Any]
-    dimensions: tuple[int, ...]
+class Numbering:
+    """Numbers the objects of statements, and their dimensions, in order of appearance.
 
+    Attributes
+    ----------
+    objects : list
+        By number. This is the only reference to them that it holds.
+    numbers, dimensions : dict
+        The number for each object's `id`, and for each length.
+    """
 
-def numbered(statements: Sequence[Statement], temporaries: Iterable[Any]) -> Numbered:
-    """Number the objects of some statements, and their dimensions, in order of appearance."""
-    temporary = set(map(id, temporaries))
-    numbers: dict[int, int] = {}
-    dimensions: dict[int, int] = {}
-    objects: list[Any] = []
-    operands: list[Operand] = []
+    def __init__(self) -> None:
+        self.objects: list[Any] = []
+        self.numbers: dict[int, int] = {}
+        self.dimensions: dict[int, int] = {}
+        self.operations: list[Operation] = []
+        self._operands: list[Operand] = []
 
-    def number(thing: Any, statement: Statement) -> int:
-        if id(thing) not in numbers:
+    def add(self, s: Statement) -> None:
+        out = self._number(s.out, s)
+        inputs = tuple([self._number(x, s) for x in s.inputs])
+        mask = None
+        if s.mask is not None:
+            mask = Mask(self._number(s.mask.parent, s), s.mask.structure, s.mask.complement)
+        self.operations.append(
+            Operation(s.kind, out, inputs, s.op, mask, s.accum, s.replace, s.transposed, False)
+        )
+
+    def template(self, temporaries: Collection[int]) -> Template:
+        """The template of the statements so far, in which these operands are temporaries."""
+        operands, operations = self._operands.copy(), self.operations.copy()
+        unwritten = set(temporaries)
+        for at, operation in enumerate(operations):
+            if operation.out in unwritten:
+                unwritten.remove(operation.out)
+                operations[at] = operation._replace(fresh=True)
+                operands[operation.out] = operands[operation.out]._replace(temporary=True)
+        return _interned(tuple(operands), tuple(operations))
+
+    def _number(self, thing: Any, statement: Statement) -> int:
+        number = self.numbers.get(id(thing))
+        if number is None:
             kind = _KINDS.get(type(thing), "stack")
             like = thing
             if kind == "stack":
                 like = statement.inputs[0] if statement.kind == "push" else statement.out
             lengths = like.array.shape if kind == "indices" else like.shape
-            shape = tuple([dimensions.setdefault(n, len(dimensions)) for n in lengths])
-            numbers[id(thing)] = len(objects)
-            objects.append(thing)
-            operands.append(Operand(kind, like.dtype, shape, id(thing) in temporary))
-        return numbers[id(thing)]
-
-    operations = []
-    for s in statements:
-        out, inputs = number(s.out, s), tuple([number(x, s) for x in s.inputs])
-        mask = None
-        if s.mask is not None:
-            mask = Mask(number(s.mask.parent, s), s.mask.structure, s.mask.complement)
-        operations.append(
-            Operation(s.kind, out, inputs, s.op, mask, s.accum, s.replace, s.transposed, s.fresh)
-        )
-    return Numbered(_interned(tuple(operands), tuple(operations)), objects, tuple(dimensions))
+            shape = tuple([self.dimensions.setdefault(n, len(self.dimensions)) for n in lengths])
+            number = self.numbers[id(thing)] = len(self.objects)
+            self.objects.append(thing)
+            self._operands.append(Operand(kind, like.dtype, shape, False))
+        return number

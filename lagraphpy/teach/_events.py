@@ -135,6 +135,15 @@ def event_of(
     index = ""
     if statement.kind == "other":
         statement, index = _spelled_out(statement)
+    elif statement.kind == "assign_at":
+        value, positions = statement.inputs
+        is_array = type(positions) is internals.IndexArray
+        index = "I" if is_array else name_of(positions) or "I"
+        statement = statement._replace(kind="assign", inputs=(value,))
+    elif statement.kind == "extract" and type(statement.inputs[1]) is internals.IndexArray:
+        statement = statement._replace(inputs=statement.inputs[:1])
+    elif statement.kind == "pop":
+        statement = statement._replace(inputs=())
     kind, out, mask = statement.kind, statement.out, statement.mask
     first, second = statement.transposed
     flags = [first, first or second, second] if kind == "union" else [first, second]

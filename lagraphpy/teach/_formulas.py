@@ -75,6 +75,12 @@ def right_side(event: Event, parts: list[str], *, numbers: bool = False) -> str:
         return Compound(f"{'sum' if name == 'plus' else name} of each {side} of {matrix}")
     if kind in ("assign", "fill", "element", "clear"):
         return parts[0] if parts else "∅"
+    if kind == "pop":
+        return "top of the stack"
+    if kind == "scatter":
+        return Compound(f"{name} of {bracketed(parts[0])} by {bracketed(parts[1])}")
+    if kind == "extract" and len(parts) == 2:
+        return f"{bracketed(parts[0])}({parts[1]})"
     if kind == "extract":
         return bracketed(parts[0]) + ("(I)" if len(event.inputs[0].value.shape) == 1 else "(I, J)")
     return applied(name or kind, parts)

@@ -20,6 +20,8 @@ _ALGORITHMS = os.path.join(_PACKAGE, "algorithms", "")
 _PLUMBING = (
     os.path.dirname(graphblas.__file__) + os.sep,
     os.path.join(_PACKAGE, "_core", "internals", ""),
+    os.path.join(_PACKAGE, "engines", "indexing.py"),
+    os.path.join(_PACKAGE, "engines", "stack.py"),
     os.path.join(_PACKAGE, "teach", ""),
 )
 _SHORT = 64  # items of a list or a dict that is searched for an object

@@ -28,6 +28,7 @@ _STATEMENT = re.compile(
     r"G[rx]B_((Vector|Matrix|Scalar|Row|Col)_)?(vxm|mxv|mxm|eWise|apply|select|assign|subassign"
     r"|transpose|kronecker|setElement|removeElement|clear|reduce|extract$|dup|diag)"
 )
+_HELPERS = ("extract", "assign_at", "scatter", "pop")  # of `gather`, `scatter` and `Stack`
 # The methods of python-graphblas whose statements only serve to read or to build an object.
 _CHORES = re.compile(r"isequal|isclose|_?_repr|to_|from_|get$|__contains__|__iter__")
 
@@ -107,7 +108,7 @@ class Tracer(Observer, internals.Listener):
         if observer() is not self:
             return call.run()
         self._limit.tick()
-        if not _STATEMENT.match(call.name):
+        if not _STATEMENT.match(call.name) and call.name not in _HELPERS:
             return call.run()
         with self._paused():
             inner, frames = _source.stack(sys._getframe(), self._top)

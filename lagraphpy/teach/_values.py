@@ -3,10 +3,11 @@
 from __future__ import annotations
 
 import weakref
+from contextlib import ExitStack
 from functools import partial
 from typing import Any
 
-from graphblas import Vector
+from graphblas import Matrix, Vector
 
 from .._core import internals
 from ..engines.statements import Place, Program
@@ -70,7 +71,7 @@ def _alike(a: Value, b: Value) -> bool:
 
 
 def _name_at(program: Program, place: Place, thing: Any) -> str | None:
-    names = [name for name, key in place.names.items() if key == id(thing)]
+    names = [name for name, number in place.names.items() if program.operand(number) is thing]
     return nearest(names, place.code, place.offset) if names else program.name(thing)
 
 
@@ -79,7 +80,8 @@ class Rehearsal:
 
     An engine need not store what passes between two statements. To show it, the statements first
     run on SuiteSparse, on copies: all of them on a small graph, and otherwise only as many as the
-    counts need. What the step leaves behind is then read from the real objects.
+    counts need. A stack is used as it is, and then put back. What the step leaves behind is read
+    from the real objects.
     """
 
     def __init__(self, program: Program, values: Values) -> None:
@@ -93,6 +95,8 @@ class Rehearsal:
             return current[id(thing)]
 
         for statement, place in zip(program.statements, program.places, strict=True):
+            if statement.kind == "push":  # it changes no vector or matrix
+                continue
             name_of = partial(_name_at, program, place)
             event = event_of(statement, place.code, place.line, value_of, name_of)
             self.events.append(event)
@@ -114,13 +118,26 @@ class Rehearsal:
 
     def _run(self, program: Program, count: int) -> None:
         copies: dict[int, Any] = {}
-        for statement, event in zip(program.statements[:count], self.events, strict=False):
-            for thing in statement.objects():
-                if type(thing) is Vector:
-                    internals.release(thing)
-            if id(out := statement.out) not in copies:
-                copy = copies[id(out)] = out.dup(clear=statement.fresh)
-                if copy.ndim:
-                    internals.adopt(copy)
-            statement.call.on(copies).run()
-            self._values.measure(event.after, copies[id(out)])
+        events = self.events[:count]
+        with ExitStack() as undo:
+            for statement in program.statements:
+                if not events:
+                    break
+                for thing in statement.objects():
+                    if type(thing) in (Vector, Matrix):
+                        internals.release(thing)
+                if statement.kind == "push":
+                    statement.call.on(copies).run()
+                    undo.callback(statement.out.pop, _copy(statement.inputs[0], clear=True))
+                    continue
+                if id(out := statement.out) not in copies:
+                    copies[id(out)] = _copy(out, clear=statement.fresh)
+                statement.call.on(copies).run()
+                if statement.kind == "pop":
+                    undo.callback(statement.inputs[0].push, _copy(copies[id(out)], clear=False))
+                self._values.measure(events.pop(0).after, copies[id(out)])
+
+
+def _copy(thing: Any, clear: bool) -> Any:
+    copy = thing.dup(clear=clear)
+    return internals.adopt(copy) if copy.ndim else copy

@@ -7,12 +7,13 @@ import weakref
 from types import SimpleNamespace
 
 import networkx as nx
+import numpy as np
 import pytest
 from graphblas import Matrix, Scalar, Vector, agg, binary, monoid, select, semiring
 from graphblas.semiring import any_pair, min_plus
 from hypothesis import given, settings
 
-from lagraphpy import Graph, best_paths, bfs, engine, explain, sssp, step
+from lagraphpy import Graph, Stack, best_paths, bfs, engine, explain, gather, scatter, sssp, step
 from tests.support import nx_graphs
 from tests.teach import programs
 from tests.teach.graphs import KARATE, SEVEN
@@ -274,3 +275,34 @@ def test_searches_in_the_rows_of_a_matrix_are_told_by_the_deepest():
     steps = explain(together, A).steps
     assert steps[0].summary.startswith("In the search from vertex 0, the edges out of vertex 0")
     assert set(steps[-1].vectors["seen from 2"]) == {2, 5}
+
+
+@pytest.mark.parametrize("wrap", [step, lambda function: function], ids=["step", "plain"])
+def test_indices_and_stacks_have_their_notation(wrap):
+    def algorithm(A):
+        f, levels = Vector.from_dense([0, 0, 1, 2, 3, 4, 5]), Stack()
+        g, order = f.dup(), np.arange(7)[::-1].copy()
+
+        def forward():
+            nonlocal g
+            levels.push(f)
+            f << gather(f, f)
+            scatter(g, f, f, monoid.min)
+            scatter(g, f, f)
+            g[order] << f[order].new()
+            g *= 2
+
+        def back():
+            levels.pop(g)
+            f << A.dup().reduce_rowwise()
+
+        for function in (forward, forward, back):
+            wrap(function)()
+        return g.to_dict(), len(levels)
+
+    assert explain(algorithm, A).result == algorithm(A)
+    expected = {
+        "f = f(f)", "g min= min of f by f", "g(f) = f", "g(I) = f(I)", "g = g × 2",
+        "g = top of the stack",
+    }  # fmt: skip
+    assert expected <= set(statements(algorithm))

@@ -13,23 +13,28 @@ from graphblas.core.utils import output_type
 
 from . import printing  # noqa: F401
 from .arrays import Loan, array_at, give, loan_of, peek, sampler, store_as, take
-from .calls import Call, IndexArray, PythonCall, index_array, is_everything
+from .calls import Call, IndexArray, PythonCall, allocate, index_array, is_everything
 from .elsewhere import Home, count, hold, home_of, keeper_of, release, stand_in
 from .listeners import Listener, forced_reduction, listener, listening
 from .objects import (
+    SHAPE_FIELDS,
     Cell,
     Copy,
     adopt,
     counter,
+    has_user_type,
     is_adopted,
+    is_cast,
     is_literal,
     owner,
     setter,
-    shape_fields,
+    temporary,
 )
 from .operators import builtin_name, is_anonymous, user_function
+from .registrations import registrations
 
 __all__ = [
+    "SHAPE_FIELDS",
     "Call",
     "Cell",
     "Copy",
@@ -46,17 +51,20 @@ __all__ = [
     "TransposedMatrix",
     "TypedOpBase",
     "adopt",
+    "allocate",
     "array_at",
     "builtin_name",
     "count",
     "counter",
     "forced_reduction",
     "give",
+    "has_user_type",
     "hold",
     "home_of",
     "index_array",
     "is_adopted",
     "is_anonymous",
+    "is_cast",
     "is_everything",
     "is_literal",
     "keeper_of",
@@ -66,12 +74,13 @@ __all__ = [
     "output_type",
     "owner",
     "peek",
+    "registrations",
     "release",
     "sampler",
     "setter",
-    "shape_fields",
     "stand_in",
     "store_as",
     "take",
+    "temporary",
     "user_function",
 ]

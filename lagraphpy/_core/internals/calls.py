@@ -6,20 +6,18 @@ import functools
 from collections.abc import Callable, Sequence
 from typing import Any, NamedTuple
 
-from graphblas import Matrix, Vector
+from graphblas import Matrix, Scalar, Vector
 from graphblas.core import base, matrix, scalar, vector
 from graphblas.core.descriptor import BuiltinDescriptor, Descriptor
-from graphblas.core.mask import Mask
-from graphblas.core.matrix import TransposedMatrix
 from graphblas.core.ss import matrix as ss_matrix
 from graphblas.core.ss import vector as ss_vector
-from graphblas.core.utils import _CArray, libget
+from graphblas.core.utils import _CArray, _Pointer, libget
 from graphblas.exceptions import check_status
 from suitesparse_graphblas import ffi
 
 from .elsewhere import home_of, keeper_of, release
 from .listeners import listener, listening
-from .objects import owner
+from .objects import adopt, cast, is_cast, owner
 
 IndexArray = _CArray  # its `.array` is a NumPy array of uint64
 
@@ -34,9 +32,7 @@ class Call(NamedTuple):
 
     def bound(self) -> Callable[[], int]:
         """The call, ready to be made any number of times. It returns a status for `check`."""
-        for x in self.arguments:
-            if type(x) is Matrix and type(x._parent) is Vector:  # a cast has a handle of its own
-                release(x._parent)
+        _release_casts(self.arguments)
         values = [ffi.NULL if x is None else getattr(x, "_carg", x) for x in self.arguments]
         return functools.partial(libget(self.name), *values)
 
@@ -48,7 +44,29 @@ class Call(NamedTuple):
 
     def on(self, copies: dict[int, Any]) -> Call:
         """The same call on other objects, given by the `id` of those that they stand for."""
-        return Call(self.name, [_swapped(x, copies) for x in self.arguments])
+        numbers = {key: key for key in copies}
+        return self.with_placeholders(numbers).with_operands(copies.__getitem__)
+
+    def with_placeholders(self, numbers: dict[int, int]) -> Call:
+        """The call without its objects, whose numbers are given by `id`."""
+        return self._with([_placeholder(x, numbers) for x in self.arguments])
+
+    def with_operands(self, operand: Callable[[int], Any]) -> Call:
+        """The call with an object for each placeholder's number."""
+        arguments = list(self.arguments)
+        for at, x in enumerate(arguments):
+            if type(x) is _Placeholder:
+                arguments[at] = x.view(operand(x.number)) if x.view else operand(x.number)
+        return self._with(arguments)
+
+    def adopt_casts(self) -> None:
+        """Let the casts among the arguments die with the call, and not at a garbage collection."""
+        for x in self.arguments:
+            if is_cast(x):
+                adopt(x)
+
+    def _with(self, arguments: list[Any]) -> Call:
+        return Call(self.name, arguments)
 
     @property
     def flags(self) -> Descriptor | None:
@@ -86,22 +104,48 @@ class PythonCall(Call):
     def run(self) -> int:
         with listening(None):
             self.function(*self.arguments)
+        if type(out := self.arguments[0]) in (Vector, Matrix):
+            release(out)  # bound calls use its handle without asking
         return 0
 
-    def on(self, copies: dict[int, Any]) -> Call:
-        return self.of(self.function, *(_swapped(x, copies) for x in self.arguments))
+    def _with(self, arguments: list[Any]) -> Call:
+        return self.of(self.function, *arguments)
 
 
-def _swapped(argument: Any, copies: dict[int, Any]) -> Any:
-    if (copy := copies.get(id(owner(argument)))) is None:
+class _Placeholder(NamedTuple):
+    """An object's number, and what makes the argument of it: a mask, a transpose or a cast."""
+
+    number: int
+    view: Callable[[Any], Any] | None
+
+
+def _placeholder(argument: Any, numbers: dict[int, int]) -> Any:
+    behind = owner(argument)
+    number = numbers.get(id(behind))
+    if number is None or type(argument) is _Pointer:
         return argument
-    if isinstance(argument, Mask):
-        return type(argument)(_swapped(argument.parent, copies))
-    if type(argument) is TransposedMatrix:
-        return _swapped(argument.T, copies).T
-    if type(argument) is type(copy):
-        return copy
-    return copy._as_matrix() if type(argument) is Matrix else copy._as_vector()
+    if behind is argument:
+        return _Placeholder(number, None)
+    return _Placeholder(number, _CASTS.get(type(argument), type(argument)))
+
+
+_CASTS: dict[type, Callable[[Any], Any]] = {
+    Vector: lambda thing: cast(thing, Vector),
+    Matrix: lambda thing: cast(thing, Matrix),
+}
+
+
+def _release_casts(arguments: Sequence[Any]) -> None:
+    """A cast has a handle of its own, which may be older than an engine's hold on the vector."""
+    for x in arguments:
+        if type(x) is Matrix and type(x._parent) is Vector:
+            release(x._parent)
+
+
+def allocate(thing: Matrix | Vector | Scalar) -> None:
+    """Give an empty C object to the result of a `dup` that has not been made."""
+    lengths = [Scalar.from_value(n, "UINT64", is_cscalar=True) for n in thing.shape]
+    _call(f"GrB_{type(thing).__name__}_new", [_Pointer(thing), thing.dtype, *lengths])
 
 
 def is_everything(indices: Any) -> bool:
@@ -129,6 +173,7 @@ def _run(name: str, arguments: Sequence[Any]) -> Any:
         return None
     if name in _MATRIX_AT and (home := home_of(owner(arguments[_MATRIX_AT[name]]))):
         return home.run(Call(name, arguments))
+    _release_casts(arguments)
     return _plain_call(name, arguments)
 
 

@@ -3,8 +3,6 @@
 from __future__ import annotations
 
 import functools
-from collections.abc import Iterator
-from contextlib import contextmanager
 from contextvars import ContextVar
 from typing import TYPE_CHECKING, Any
 
@@ -34,14 +32,17 @@ _listener: ContextVar[Listener | None] = ContextVar("lagraphpy_listener", defaul
 listener = _listener.get
 
 
-@contextmanager
-def listening(to: Listener | None) -> Iterator[None]:
-    """Send the calls of this thread or task through a listener."""
-    token = _listener.set(to)
-    try:
-        yield
-    finally:
-        _listener.reset(token)
+class listening:
+    """A block that sends the calls of this thread or task through a listener."""
+
+    def __init__(self, to: Listener | None) -> None:
+        self._to = to
+
+    def __enter__(self) -> None:
+        self._token = _listener.set(self._to)
+
+    def __exit__(self, *error: object) -> None:
+        _listener.reset(self._token)
 
 
 def forced_reduction(value: Any) -> tuple[Any, Any] | None:

@@ -4,17 +4,21 @@ from __future__ import annotations
 
 import functools
 import weakref
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from typing import Any, TypeVar
 
 from graphblas import Matrix, Scalar, Vector
 from graphblas.core.mask import Mask
 from graphblas.core.matrix import TransposedMatrix
-from graphblas.core.utils import libget
-from graphblas.exceptions import check_status
+from graphblas.core.utils import _Pointer, libget
+from graphblas.exceptions import check_status, check_status_carg
 from suitesparse_graphblas import ffi, lib
 
 Collection = TypeVar("Collection", Matrix, Vector)
+
+_OBJECTS = (Scalar, Vector, Matrix)  # by their number of dimensions
+# The attributes that `resize` changes.
+SHAPE_FIELDS = {Scalar: (), Vector: ("_size",), Matrix: ("_nrows", "_ncols")}
 
 
 def adopt(collection: Collection) -> Collection:
@@ -48,20 +52,53 @@ def is_literal(thing: Any) -> bool:
     return type(thing) is Scalar and thing._is_cscalar
 
 
+def has_user_type(thing: Any) -> bool:
+    """Whether `thing` is an object whose type is not built in."""
+    return type(thing) in _OBJECTS and thing.dtype._is_udt
+
+
 def owner(thing: Any) -> Any:
     """The object behind a mask, a transpose, an out-parameter or a cast to more dimensions."""
-    if isinstance(thing, Mask):
-        return thing.parent
-    if type(thing) is TransposedMatrix:
+    kind = type(thing)
+    if kind is Vector or kind is Matrix:
+        return owner(thing._parent) if type(thing._parent) in (Scalar, Vector) else thing
+    if kind is TransposedMatrix:
         return thing.T
-    if type(thing) in (Vector, Matrix) and type(thing._parent) in (Scalar, Vector):
-        return owner(thing._parent)
-    return thing.val if type(thing).__name__ == "_Pointer" else thing
+    if kind is _Pointer:
+        return thing.val
+    return thing.parent if isinstance(thing, Mask) else thing
 
 
-def shape_fields(collection: Matrix | Vector) -> tuple[str, ...]:
-    """The attributes that `resize` changes."""
-    return ("_size",) if type(collection) is Vector else ("_nrows", "_ncols")
+def is_cast(thing: Any) -> bool:
+    """Whether `thing` is another object's handle, seen as a vector or a matrix."""
+    return type(thing) in (Vector, Matrix) and type(thing._parent) in _OBJECTS
+
+
+def cast(thing: Scalar | Vector, kind: type[Collection]) -> Collection:
+    """A cast of an object, to be an argument of a call and nothing else. It has no `.ss`."""
+    view = object.__new__(kind)
+    view.name, view.dtype, view._parent = thing.name, thing.dtype, thing
+    view.gb_obj = ffi.cast(f"GrB_{kind.__name__}*", thing.gb_obj)
+    for field, length in zip(SHAPE_FIELDS[kind], (*thing.shape, 1, 1), strict=False):
+        setattr(view, field, length)
+    return view
+
+
+def temporary(dtype: Any, shape: Sequence[int]) -> Matrix | Vector | Scalar:
+    """An empty object of this package's own, at a fraction of the constructor's cost."""
+    kind = _OBJECTS[len(shape)]
+    handle = ffi.new(f"GrB_{kind.__name__}*")
+    status = getattr(lib, f"GrB_{kind.__name__}_new")(handle, dtype._carg, *shape)
+    check_status_carg(status, kind.__name__, handle[0])
+    thing = object.__new__(kind)
+    thing.name, thing.dtype, thing.gb_obj = "temporary", dtype, handle
+    if kind is Scalar:
+        thing._is_cscalar = False
+        return thing
+    for field, length in zip(SHAPE_FIELDS[kind], shape, strict=True):
+        setattr(thing, field, length)
+    thing._parent, thing.ss = None, kind.ss(weakref.proxy(thing))
+    return thing
 
 
 class Cell:

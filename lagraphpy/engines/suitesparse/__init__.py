@@ -11,14 +11,14 @@ from functools import partial
 from time import perf_counter
 from typing import Any
 
-from graphblas import Vector
-
 from ..._core import internals
 from ..._core.internals import Call
 from ..condition import While
 from ..products import Product, grouped
 from ..registry import SLICE, Runner
+from ..stack import Stack, depth
 from ..statements import Program, Statement
+from ..template import Operation
 from .blocks import reduce_in_blocks
 
 
@@ -26,10 +26,14 @@ class Calls(Runner):
     engine = "suitesparse"
 
     def __init__(self, program: Program) -> None:
-        self._vectors = [x for x in program.collections if type(x) is Vector]
+        self._collections = program.collections
         self._actions: list[tuple[Callable[[], Any], Call]] = []
-        if not (program.temporaries or program.is_remote):
-            self._actions = [(call.bound(), call) for call in program.calls]
+        operations = program.template.operations
+        if not (program.is_remote or any(x.kind == "mxm" and x.fresh for x in operations)):
+            for operation, call in zip(operations, program.calls, strict=True):
+                if operation.fresh and _keeps_entries(operation):
+                    self._actions.append(_clearing(program.operand(operation.out)))
+                self._actions.append((call.bound(), call))
             return
         for item in grouped(program):
             if isinstance(item, Product) and item.reductions:
@@ -38,11 +42,11 @@ class Calls(Runner):
                 self._actions += bound(item.statement if isinstance(item, Product) else item)
 
     def run(self, condition: While | None, limit: int) -> int:
-        for vector in self._vectors:
-            internals.release(vector)
+        for collection in self._collections:
+            internals.release(collection)
         actions, rounds = self._actions, 0
         if condition is not None:
-            size, light = internals.counter(condition.frontier), condition.surely_light
+            size, light = _counter(condition.frontier), condition.surely_light
             deadline = perf_counter() + SLICE
         while True:
             for action, call in actions:
@@ -59,11 +63,25 @@ def bound(statement: Statement) -> list[tuple[Callable[[], Any], Call]]:
     """The actions that carry out one statement, each with the call that explains its status."""
     for home in filter(None, map(internals.home_of, statement.inputs)):
         return [(partial(home.multiply, statement), statement.call)]
-    calls = [statement.call]
-    overwrites = statement.kind != "other" and statement.mask is None and statement.accum is None
-    if statement.fresh and not overwrites:  # it still has the entries of the last round
-        calls.insert(0, Call(f"GrB_{type(statement.out).__name__}_clear", [statement.out]))
-    return [(call.bound(), call) for call in calls]
+    action = statement.call.bound(), statement.call
+    if statement.fresh and _keeps_entries(statement):
+        return [_clearing(statement.out), action]
+    return [action]
+
+
+def _keeps_entries(statement: Statement | Operation) -> bool:
+    """Whether a temporary's entries of the last round could outlast its first statement."""
+    is_indexed = statement.kind in ("other", "assign_at")
+    return is_indexed or statement.mask is not None or statement.accum is not None
+
+
+def _clearing(thing: Any) -> tuple[Callable[[], Any], Call]:
+    call = Call(f"GrB_{type(thing).__name__}_clear", [thing])
+    return call.bound(), call
+
+
+def _counter(frontier: Any) -> Callable[[], int]:
+    return partial(depth, frontier) if type(frontier) is Stack else internals.counter(frontier)
 
 
 def carry_out(statement: Statement) -> None:

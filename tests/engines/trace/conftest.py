@@ -1,0 +1,20 @@
+import pytest
+
+from lagraphpy import engine
+from lagraphpy.engines.trace import records
+
+
+@pytest.fixture(params=["suitesparse", "fused"])
+def name(request):
+    with engine(request.param):
+        yield request.param
+
+
+@pytest.fixture
+def traces(monkeypatch):
+    """A list that gains an item for each function that is traced."""
+    seen, traced = [], records.traced
+    monkeypatch.setattr(records, "_kept", {})
+    monkeypatch.setattr(records, "traced", lambda guards: seen.append(None) or traced(guards))
+    with engine("suitesparse"):
+        yield seen
