@@ -6,6 +6,7 @@ time, and an engine that generates code need not store it at all.
 
 from __future__ import annotations
 
+from collections.abc import Sequence
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -39,9 +40,9 @@ def axis(reduction: Statement) -> str:
     return "all" if reduction.kind == "reduce" else "columns" if reduction.transposed[0] else "rows"
 
 
-def grouped(program: Program) -> list[Statement | Product]:
-    """The statements in order, with each masked product and its reductions as one item."""
-    statements, items, at = program.statements, [], 0
+def grouped(program: Program, numbers: Sequence[int]) -> list[Statement | Product]:
+    """These statements in order, with each masked product and its reductions as one item."""
+    statements, items, at = [program.statements[number] for number in numbers], [], 0
     while at < len(statements):
         first, at = statements[at], at + 1
         if not _is_masked_product(first):
@@ -50,7 +51,8 @@ def grouped(program: Program) -> list[Statement | Product]:
         end = at
         while end < len(statements) and _reduces(statements[end], first.out):
             end += 1
-        read_later = any(x is first.out for s in statements[end:] for x in s.objects())
+        later = program.statements[numbers[end - 1] + 1 :]
+        read_later = any(x is first.out for s in later for x in s.objects())
         if not first.fresh or first.accum is not None or read_later:
             end = at
         items.append(Product(first, statements[at:end]))  # type: ignore[arg-type]

@@ -5,12 +5,11 @@ from __future__ import annotations
 from collections.abc import Callable
 from time import perf_counter
 
-from .._core import internals
 from .condition import While
 from .partition import Segment, partition
-from .registry import SLICE, NoKernel, Runner, prepare
+from .registry import SLICE, NoKernel, Runner
 from .statements import Program
-from .suitesparse import carry_out
+from .suitesparse import Calls, carry_out
 
 
 class GuardFailed(Exception):
@@ -46,7 +45,7 @@ class Segments(Runner):
             raise NoKernel("its matrix lives on a cluster")
         self._program = program
         self._segments = partition(program.template, program.dimensions)
-        self._runners: list[Runner | None] = []
+        self._runners: list[KernelRunner | Calls | None] = []
         self.kernels: list[KernelRunner] = []
         self._seconds_on_suitesparse = 0.0
         for segment in self._segments:
@@ -103,10 +102,9 @@ class Segments(Runner):
                 carry_out(self._program.statements[statement])
             return rounds + 1
         if runner is None:
-            runner = self._runners[number] = prepare("suitesparse", self._part(segment))
-        for operand in segment.operands:  # this is a cost of the kernels, so it comes first
-            if segment.template.operands[operand].kind in ("vector", "matrix"):
-                internals.release(self._program.operand(operand))
+            bands = [band.statement for band in segment.bands.values()]  # it has to build them
+            runner = self._runners[number] = Calls(self._program, [*bands, *segment.statements])
+        runner.release()  # this is a cost of the kernels
         started = perf_counter()
         rounds = runner.run(condition, limit)
         self._seconds_on_suitesparse += perf_counter() - started
@@ -117,14 +115,3 @@ class Segments(Runner):
         self._runners[number], self.fallback_reason = None, reason
         if not self.kernels:
             self.engine, self.push_cost = "suitesparse", Runner.push_cost
-
-    def _part(self, segment: Segment) -> Program:
-        """A segment as a program of its own, which builds the bands that it reads."""
-        program, calls = self._program, []
-        for number in (*(band.statement for band in segment.bands.values()), *segment.statements):
-            statement = program.statements[number]
-            if statement.fresh and segment.template.operations[number].out not in segment.local:
-                clear = f"GrB_{type(statement.out).__name__}_clear"
-                calls.append(internals.Call(clear, [statement.out]))
-            calls.append(statement.call)
-        return Program(calls, [program.operand(number) for number in segment.local], {})

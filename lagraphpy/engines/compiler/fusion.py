@@ -88,9 +88,11 @@ class Fusion:
                 self._place(op)
             elif may_fail(op, self.evaluator.full):
                 self._place_guard(op)
-        live = {number for number, slot in enumerate(self.slots) if not slot.temporary}
+        live = visible = {number for number, slot in enumerate(self.slots) if not slot.temporary}
         for loop in reversed(self.loops):
             live = self._finish(loop, live)
+            if any(op.kind == "guard" for op in loop.before):  # the round may end there
+                live |= visible
 
     # Grouping.
 

@@ -6,7 +6,7 @@ SuiteSparse needs for a thin frontier. Here each call is worked out once.
 
 from __future__ import annotations
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from functools import partial
 from time import perf_counter
 from typing import Any
@@ -25,25 +25,35 @@ from .blocks import reduce_in_blocks
 class Calls(Runner):
     engine = "suitesparse"
 
-    def __init__(self, program: Program) -> None:
-        self._collections = program.collections
+    def __init__(self, program: Program, numbers: Sequence[int] | None = None) -> None:
+        """`numbers` are those of the statements to run, if not all."""
         self._actions: list[tuple[Callable[[], Any], Call]] = []
-        operations = program.template.operations
+        operations, operands = program.template.operations, program.template.operands
+        numbers = range(len(operations)) if numbers is None else numbers
+        used = {x for k in numbers for x in (operations[k].out, *operations[k].reads())}
+        self._collections = [
+            program.operand(x) for x in used if operands[x].kind in ("vector", "matrix")
+        ]
         if not (program.is_remote or any(x.kind == "mxm" and x.fresh for x in operations)):
-            for operation, call in zip(operations, program.calls, strict=True):
+            for number in numbers:
+                operation, call = operations[number], program.calls[number]
                 if operation.fresh and _keeps_entries(operation):
                     self._actions.append(_clearing(program.operand(operation.out)))
                 self._actions.append((call.bound(), call))
             return
-        for item in grouped(program):
+        for item in grouped(program, numbers):
             if isinstance(item, Product) and item.reductions:
                 self._actions.append((partial(reduce_in_blocks, item), item.statement.call))
             else:
                 self._actions += bound(item.statement if isinstance(item, Product) else item)
 
-    def run(self, condition: While | None, limit: int) -> int:
+    def release(self) -> None:
+        """Bring back the objects that another engine holds."""
         for collection in self._collections:
             internals.release(collection)
+
+    def run(self, condition: While | None, limit: int) -> int:
+        self.release()
         actions, rounds = self._actions, 0
         if condition is not None:
             size, light = _counter(condition.frontier), condition.surely_light
