@@ -22,6 +22,7 @@ from .._core.adjacency import Adjacency
 from .._core.calls import algorithm
 from .._core.other_graphs import is_networkx
 from .._core.views import take_dense
+from ..engines.stack import Stack
 from ..engines.step import step
 from ..graph import Graph, as_graph
 from ..results import VertexMap
@@ -104,6 +105,7 @@ def brandes(
     paths = new_full(np.float64, k, n)  # P: σ, or 0 where the search has not been
     credit = new_full(np.float64, k, n, counts.zero)  # C
     onward, own = new_sparse(np.float64, k, n), new_sparse(np.float64, k, n)
+    levels = Stack()  # each level's Q, but for the sources'
     ends = None if weight is None else diagonal(counts.encode(weight))
 
     @step
@@ -111,6 +113,7 @@ def brandes(
         """Q⟨¬P, r⟩ = Q plus.first A;  P += Q"""
         frontier(~paths.V, replace=True) << plus_first(frontier @ edges.matrix)
         paths(binary.plus)[:, :] << frontier
+        levels.push(frontier)
 
     @step
     def pull() -> None:
@@ -119,10 +122,12 @@ def brandes(
         frontier(~paths.V, replace=True) << plus_first(paths @ edges.transpose.T)
         frontier << select.valuegt(frontier, 0.0)
         paths(binary.plus)[:, :] << frontier
+        levels.push(frontier)
 
     @step
     def back() -> None:
         """C⟨s(Q)⟩ = 1/Q + C plus.first Aᵀ"""
+        levels.pop(frontier)
         # C is still zero in this level and those before it, so the product sees only the next.
         onward(frontier.S, replace=True) << plus_first(credit @ edges.matrix.T)  # Σ c(v)
         own << counts.reciprocal(frontier)  # 1/σ
@@ -133,16 +138,16 @@ def brandes(
 
     frontier << one_per_row(roots, n, counts.unit)
     paths(binary.plus)[:, :] << frontier
-    levels = Levels(edges, frontier, counts)
-    while levels.keep():
-        advance = pull if levels.pulls() else push
-        advance()
+    chooser = Levels(edges, frontier, counts)
+    while chooser.goes_on():
+        advance = pull if chooser.pulls() else push
+        advance.repeat(*chooser.while_best())
     sigma = take_dense(paths)
     if sigma.max() > counts.limit:
         return None
 
-    while levels.restore():  # the deepest first
-        back()
+    while levels:  # the deepest first
+        back.repeat(levels, limit=chooser.levels_back(levels))
     delta = counts.dependency(sigma, take_dense(credit), weight)
     delta[np.arange(k), roots] = 0  # a source does not lie between
     return sigma, delta

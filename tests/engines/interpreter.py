@@ -63,7 +63,10 @@ def lists_of(store, name):
 def put_back(store, name, scope):
     counters = store.counters
     for line in range(0, len(counters), layout.LINE):
-        counters[line + layout.END], counters[line + layout.COUNT] = counters[line + layout.START], 0
+        counters[line + layout.END], counters[line + layout.COUNT] = (
+            counters[line + layout.START],
+            0,
+        )
     counters[layout.COUNT] = int(scope[f"{name}_count"][0])
     if store.format.is_listed:
         counters[layout.END] += len(scope[f"{name}_list"])

@@ -207,7 +207,9 @@ class Step:
         ]))  # fmt: skip
 
     def _stack_statement(self):
-        alike = [k for k in "uvwx" if self.types[k] == self.types["u"] or self._random.random() < 0.05]
+        alike = [
+            k for k in "uvwx" if self.types[k] == self.types["u"] or self._random.random() < 0.05
+        ]
         verb = self._random.choice(["push", "push", "pop"])
         self.lines.append(f"S.{verb}({self._random.choice(alike)})")
 
@@ -217,7 +219,9 @@ class Step:
         if self.frontiers:
             along = "columnwise" if self.frontiers == "rows" else "rowwise"
             out, axis = r.choice([(out, "scalar"), ("y", along)])
-            self.lines.append(f"{self._output(out)} << {a}.reduce_{axis}(monoid.{r.choice(MONOIDS)})")
+            self.lines.append(
+                f"{self._output(out)} << {a}.reduce_{axis}(monoid.{r.choice(MONOIDS)})"
+            )
             return
         if r.random() < 0.15:
             over = f"monoid.{r.choice(['min', 'plus'])}[{self.types[out]!r}]"
@@ -476,7 +480,9 @@ def check(case, example, name, *, steady=False):
 @click.option("--engine", "names", multiple=True, default=["fused"])
 @click.option("--interpret", is_flag=True, help="Run the Python renderings of the kernels.")
 @click.option("--steady", is_flag=True, help="Keep to data that needs few kernels for a step.")
-@click.option("--every", default=1, help="Threads and the later engines get one example in so many.")
+@click.option(
+    "--every", default=1, help="Threads and the later engines get one example in so many."
+)
 def main(first, steps, examples, names, interpret, steady, every):
     import collections
     import sys

@@ -1,65 +1,83 @@
 """When "auto" compiles, and what the cache of kernels may cost."""
 
-import collections
+import functools
 import os
 
+import numpy as np
 import pytest
 from graphblas import Vector
 
 from lagraphpy import engine, step
-from lagraphpy._core.calls import algorithm
 from lagraphpy.engines import auto, cache
-from lagraphpy.engines.fused import machine_code
+from lagraphpy.engines.cpu import jit
+from tests.engines.conftest import forget_kernels
 
 
 @pytest.fixture
-def world(interpreted, monkeypatch, tmp_path):
-    """An empty cache, and a clock on which each round on SuiteSparse takes a second."""
+def new_process(monkeypatch, tmp_path):
+    """An empty cache, and a clock on which each call of a step takes a second."""
+
+    def start():
+        monkeypatch.setattr(auto, "_account", functools.cache(auto._Account))
+        forget_kernels(monkeypatch)
+
     clock = iter(range(10**9))
     monkeypatch.setenv("LAGRAPHPY_CACHE", str(tmp_path))
     monkeypatch.setattr(auto, "perf_counter", lambda: next(clock))
-    monkeypatch.setattr(auto, "_accounts", collections.defaultdict(auto._Account))
-    monkeypatch.setattr(auto, "ALLOWANCE", 1e9)
-    monkeypatch.setattr(auto._looking, "allowed", 1e9)
-    monkeypatch.setattr(auto, "COMPILE_FIRST", 6)
-    monkeypatch.setattr(auto, "COMPILE_LINE", 0)
-    monkeypatch.setattr(machine_code, "has_compiled", lambda: False)
-    monkeypatch.setattr(machine_code, "_loaded", {})
+    for name, value in {
+        "COMPILE": 5,
+        "TOLERATED": 1e9,
+        "LARGE": 1000,
+        "WORTH_LOOKING": 100,
+    }.items():
+        monkeypatch.setattr(auto, name, value)
+    start()
     with engine("auto"):
-        yield
+        yield start
 
 
-@algorithm
-def rounds_on_suitesparse(rounds):
-    v, engines = Vector.from_coo([0], [0], size=auto.LARGE), []
+def calls_on_suitesparse(calls, entries):
+    v, engines = Vector.from_dense(np.zeros(entries, int)), []
     grow = step(lambda: v << v + 1)
-    for _ in range(rounds):
+    for _ in range(calls):
         grow()
         engines.append(grow.engine)
-    assert v[0].value == rounds
+    assert v[0].value == calls
     return engines.count("suitesparse")
 
 
-def test_a_lone_call_compiles_only_when_that_adds_a_quarter(world):
-    assert rounds_on_suitesparse(30) == 24
+def test_a_small_step_moves_once_it_has_cost_a_compilation(new_process):
+    assert [calls_on_suitesparse(2, 200) for _ in range(4)] == [2, 2, 1, 0]
 
 
-def test_a_series_of_calls_moves_over_once_it_has_cost_a_compilation(world):
-    assert [rounds_on_suitesparse(2) for _ in range(5)] == [2, 2, 2, 0, 0]
+def test_a_large_step_is_compiled_at_once(new_process):
+    assert calls_on_suitesparse(2, 1000) == 0
 
 
-def test_a_script_that_is_run_again_comes_to_gain(world):
-    counts = []
-    for _ in range(3):
-        auto._accounts.clear()  # as in a new process
-        counts.append(rounds_on_suitesparse(1))
-    assert counts == [1, 1, 0]
+def test_a_later_process_uses_the_kernel_at_once_and_compiles_nothing(new_process, monkeypatch):
+    assert calls_on_suitesparse(8, 200) == 5
+    new_process()
+    monkeypatch.delattr(jit, "_compile")
+    assert calls_on_suitesparse(2, 200) == 0
 
 
-def test_a_kernel_that_only_wastes_time_is_left(world, monkeypatch):
-    monkeypatch.setattr(auto, "ALLOWANCE", 2)
-    monkeypatch.setattr(auto, "COMPILE_FIRST", 0)
-    assert 10 < rounds_on_suitesparse(20) < 20
+def test_a_tiny_step_does_not_even_look_for_its_kernel(new_process):
+    assert calls_on_suitesparse(8, 200) == 5
+    new_process()
+    assert calls_on_suitesparse(2, 10) == 2
+
+
+def test_nothing_but_kernels_outlasts_a_process(new_process, tmp_path):
+    for _ in range(4):
+        new_process()
+        assert calls_on_suitesparse(4, 200) == 4
+    assert list(tmp_path.iterdir()) == []
+
+
+def test_a_kernel_that_loses_time_is_left_for_twenty_times_as_long(new_process, monkeypatch):
+    monkeypatch.setattr(auto, "TOLERATED", 0.5)
+    monkeypatch.setattr(auto, "compile_time", type("Nothing", (), {"seconds": 0}))
+    assert calls_on_suitesparse(42, 1000) == 40
 
 
 @pytest.fixture

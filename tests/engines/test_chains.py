@@ -25,7 +25,7 @@ def matrix(random, nrows, ncols, dtype, density=0.3):
 
 
 def agrees(function, *outputs):
-    """Run it twice as plain code and twice fused, from one start. Returns the engine that ran."""
+    """Run it twice as plain code and twice fused, from one start. Returns the step."""
     starts = [out.dup() for out in outputs]
     function(), function()
     expected = [out.dup() for out in outputs]
@@ -35,11 +35,11 @@ def agrees(function, *outputs):
         (fused := step(function))(), fused()
     for out, wanted in zip(outputs, expected, strict=True):
         assert out.isequal(wanted, check_dtype=True)
-    return fused.engine
+    return fused
 
 
 @pytest.mark.parametrize("seed", range(30))
-def test_rows_that_are_reduced(seed, interpreted):
+def test_rows_that_are_reduced(seed, checked):
     random, dtype = np.random.default_rng(seed), TYPES[seed % 5]
     inner, outer = (getattr(semiring, name)[dtype] for name in PAIRS[seed % 4])
     X, Y = matrix(random, 7, 9, dtype), matrix(random, 9, 8, "INT32")
@@ -56,11 +56,11 @@ def test_rows_that_are_reduced(seed, interpreted):
         both = binary.minus["INT64"](E & T if seed > 15 else T & E).new()
         met(~best.S if seed % 7 == 0 else total.V) << both.reduce_rowwise(monoid.min)
 
-    assert agrees(reduce, best, total, met) == "fused"
+    assert repr(agrees(reduce, best, total, met)).endswith("on fused>")
 
 
 @pytest.mark.parametrize("seed", range(24))
-def test_a_product_of_three_that_is_kept(seed, interpreted):
+def test_a_product_of_three_that_is_kept(seed, checked):
     random, dtype = np.random.default_rng(seed), TYPES[seed % 5]
     inner, outer = (getattr(semiring, name)[dtype] for name in PAIRS[seed % 4])
     width = [6, 5000][seed % 2]  # the wide rows are sorted through the bitmap
@@ -77,10 +77,10 @@ def test_a_product_of_three_that_is_kept(seed, interpreted):
         else:
             C(accum=accum) << band(outer(T @ Z).new(), offset)
 
-    assert agrees(keep, C) == "fused"
+    assert repr(agrees(keep, C)).endswith("on fused>")
 
 
-def test_what_cannot_be_taken_row_by_row_goes_to_suitesparse(interpreted):
+def test_what_cannot_be_taken_row_by_row_goes_to_suitesparse(checked):
     random = np.random.default_rng(0)
     X, Y, dense = (matrix(random, 40, 40, "INT64", density) for density in (0.1, 0.1, 0.9))
     C, v, sparse = Matrix("INT64", 40, 40), Vector.from_dense(np.arange(40)), Vector("INT64", 40)
@@ -101,8 +101,9 @@ def test_what_cannot_be_taken_row_by_row_goes_to_suitesparse(interpreted):
         v << T.reduce_rowwise()
         w << times(T @ v)
 
-    for function in (does_not_distribute, is_huge, by_a_sparse_vector, reads_its_own_output):
-        assert agrees(function, C, v, w) == "suitesparse"
+    for function in (does_not_distribute, is_huge, by_a_sparse_vector):
+        assert agrees(function, C, v, w).engine == "suitesparse"
+    assert "cannot be taken row by row" in repr(agrees(reads_its_own_output, C, v, w))
 
 
 def test_compiled_chains_give_the_same_communities_and_forest(threaded):

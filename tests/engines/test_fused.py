@@ -10,7 +10,8 @@ from graphblas import Matrix, Scalar, Vector, binary, monoid, select, semiring, 
 from scipy.sparse import csgraph
 
 from lagraphpy import Graph, best_paths, bfs, engine, generators, step
-from lagraphpy.engines.fused import matrices
+from lagraphpy._core.observe import Observer, observing
+from lagraphpy.engines.cpu import matrices
 from tests.algorithms.helpers import hub, sizable
 from tests.engines.random_steps import users
 
@@ -73,7 +74,7 @@ def test_a_users_widest_paths():
         narrowest = min((tree[a][b]["weight"] for a, b in nx.utils.pairwise(route)), default=999)
         assert width[v].value == narrowest
     assert widen.engine == "fused"
-    assert "term > width_values[i]" in widen.kernel  # the filter has moved into the push
+    assert "if width_values[i] < term:" in widen.kernel  # the filter has moved into the push
 
 
 def test_a_users_own_semiring():
@@ -114,7 +115,7 @@ def test_casts_and_divisions_at_the_ends_of_a_range():
     assert stepped.engine == "fused"
 
 
-def test_a_matrix_stored_by_column_is_read_in_place(interpreted):
+def test_a_matrix_stored_by_column_is_read_in_place(checked):
     G = generators.road(6)
     A = G.to_graphblas()
     A.ss.config["sparsity_control"], A.ss.config["format"] = "sparse", "by_col"
@@ -137,7 +138,7 @@ def test_the_indices_are_narrowed_once_and_die_with_the_graph(monkeypatch):
 @pytest.mark.parametrize("narrow", [False, True])
 @pytest.mark.parametrize("ring", ["plus_times", "min_plus", "times_plus", "lxor_gt"])
 def test_a_pull_sums_rows_of_every_length_and_looks_ahead_within_the_matrix(
-    interpreted, monkeypatch, ring, narrow
+    checked, monkeypatch, ring, narrow
 ):
     limits = {"LEAST_NARROWED": 64, "NARROW_AFTER": -1 if narrow else 1, "UNCACHED": 0, "NEAR": 0}
     for name, value in limits.items():
@@ -154,7 +155,7 @@ def test_a_pull_sums_rows_of_every_length_and_looks_ahead_within_the_matrix(
     assert (matrices._known[id(edges.csr.indices)].narrow is not None) == narrow
 
 
-def test_a_masked_product_that_is_only_summed_is_never_stored(interpreted):
+def test_a_masked_product_that_is_only_summed_is_never_stored(checked):
     A, total = Graph(nx.karate_club_graph()).to_graphblas(), Scalar(int)
 
     @step
@@ -162,9 +163,14 @@ def test_a_masked_product_that_is_only_summed_is_never_stored(interpreted):
         L = select.tril(A, -1).new()
         total << semiring.plus_pair(L @ L.T).new(mask=L.S).reduce_scalar()
 
-    count()
+    class Watch(Observer):
+        def finished(self, step, program, rounds):
+            self.program = program
+
+    with observing(watch := Watch()):
+        count()
     assert (total.value, count.engine) == (45, "fused")
-    assert [made.nvals for made in count._program.temporaries] == [0, 0]
+    assert [made.nvals for made in watch.program.temporaries] == [0, 0]
 
 
 def test_best_paths_runs_a_built_in_semiring_fused():

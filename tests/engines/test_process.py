@@ -15,8 +15,7 @@ import lagraphpy
 from lagraphpy import bfs, engine, generators, step
 
 def compiled():
-    module = sys.modules.get("lagraphpy.engines.fused.machine_code")
-    return bool(module and module.has_compiled())
+    return "lagraphpy.engines.cpu.llvm" in sys.modules
 
 n = 40_000
 A = Matrix.from_coo(range(n), [*range(1, n), 0], 1)
@@ -27,7 +26,7 @@ advance = step(lambda: q << semiring.min_first(q @ A))
 FIRST = """
 small = generators.road(20)
 lagraphpy.pagerank(small), lagraphpy.tc(small), lagraphpy.sssp(small, 210), bfs(small, 210)
-assert "lagraphpy.engines.fused" not in sys.modules
+assert "lagraphpy.engines.cpu" not in sys.modules
 advance()
 assert advance.engine == "suitesparse" and not compiled()
 with engine("fused"):

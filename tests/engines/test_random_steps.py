@@ -7,26 +7,41 @@ import pytest
 from tests.engines.random_steps import Step, check
 
 
-def engines_that_ran(seeds, name, examples, steady=False, **options):
-    cases = (Step(seed, **options) for seed in seeds)
+def engines_that_ran(cases, name, examples, steady=False):
     outcomes = (check(case, k, name, steady=steady) for case in cases for k in range(examples))
     return collections.Counter(outcomes)
 
 
 def test_on_suitesparse():
-    assert engines_that_ran(range(120), "suitesparse", 1)["suitesparse"] > 80
+    assert engines_that_ran(map(Step.of_any_kind, range(120)), "suitesparse", 1)["suitesparse"] > 80
 
 
-def test_the_plans_of_many_steps(interpreted):
-    ran = engines_that_ran(range(150), "fused", 2)
+def test_vector_statements(checked):
+    ran = engines_that_ran((Step(seed, matrices=False) for seed in range(90)), "fused", 3, True)
     assert ran["fused"] > 200
     assert ran["suitesparse"] < 15
 
 
-def test_the_plans_of_masked_products(interpreted):
-    assert engines_that_ran(range(40), "fused", 3, matrices=True)["fused"] > 70
+def test_vectors_that_turn_full_or_empty_between_calls(checked):
+    assert engines_that_ran(map(Step, range(1000, 1025)), "fused", 2)["fused"] > 35
 
 
-@pytest.mark.parametrize(("seeds", "matrices"), [(range(1003, 1007), False), ([1, 2], True)])
-def test_compiled_kernels_on_three_threads(threaded, seeds, matrices):
-    assert engines_that_ran(seeds, "fused", 12, steady=True, matrices=matrices)["fused"] >= 12
+def test_products_of_matrices(checked):
+    cases = (Step(seed, matrices=True) for seed in range(40))
+    assert engines_that_ran(cases, "fused", 3, True)["fused"] > 70
+
+
+@pytest.mark.parametrize("frontiers", ["rows", "columns"])
+def test_matrices_of_frontiers(checked, frontiers):
+    cases = (Step(seed, frontiers=frontiers) for seed in range(20))
+    assert engines_that_ran(cases, "fused", 3, True)["fused"] > 35
+
+
+def test_indexed_statements_and_stacks(checked):
+    cases = (Step(seed, indexed=True, matrices=False) for seed in range(35))
+    assert engines_that_ran(cases, "fused", 3, True)["fused"] > 60
+
+
+def test_the_python_rendering_runs_and_agrees(interpreted):
+    cases = map(Step.of_any_kind, range(2000, 2040))
+    assert engines_that_ran(cases, "fused", 2, True)["fused"] > 50

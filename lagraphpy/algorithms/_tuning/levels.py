@@ -1,4 +1,4 @@
-"""The levels of Brandes' searches: their direction on the way out, and their order back."""
+"""The levels of Brandes' searches: their direction on the way out, and their pace back."""
 
 from __future__ import annotations
 
@@ -11,38 +11,26 @@ from .._path_counts import Counts
 from .batches import BatchDirection
 
 PUSH_COST = 6  # edges that a pull sums in the time that a push takes for one
+REPORTS = 8  # of progress, on the way back
 
 
-class Levels:
-    """Keeps a copy of each `frontier`, and later puts them back, the last first."""
-
+class Levels(BatchDirection):
     def __init__(self, edges: Adjacency, frontier: Matrix, counts: Counts) -> None:
-        self._kept, self._depth, self._in_logs = Stack(), 0, bool(counts.zero)
-        self._frontier = frontier
-        self._direction = BatchDirection(edges, frontier, PUSH_COST, share=0.5)
-
-    def keep(self) -> bool:
-        """Keep the frontier, and tell whether another level may follow."""
-        goes_on = self._direction.goes_on()
-        if self._direction.size:
-            self._kept.push(self._frontier)
-            self._depth += 1
-        return goes_on
+        super().__init__(edges, frontier, PUSH_COST, share=0.5)
+        self._depth, self._in_logs = 0, bool(counts.zero)
 
     def pulls(self) -> bool:
         if self._in_logs:  # a pull would sum the zeros of P
             because(lambda: "the counts outgrew float64: they are logarithms, and + is logaddexp")
             return False
-        return self._direction.pulls()
+        return super().pulls()
 
-    def restore(self) -> bool:
-        """Make the deepest level that is left the frontier. False if only the sources are left."""
-        if len(self._kept) == self._depth and not self._in_logs:
+    def levels_back(self, levels: Stack) -> int:
+        """How many of the levels that are left to take before the next report of progress."""
+        if not self._depth and not self._in_logs:
             because(
                 lambda: "a vertex's credit needs that of the next level, so the deepest is first"
             )
-        progressed(1 - (len(self._kept) - 1) / (2 * self._depth))
-        if len(self._kept) == 1:
-            return False
-        self._kept.pop(self._frontier)
-        return True
+        self._depth = self._depth or len(levels)
+        progressed(1 - len(levels) / (2 * self._depth))
+        return 1 + self._depth // REPORTS

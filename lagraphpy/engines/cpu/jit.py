@@ -134,7 +134,7 @@ def _machine() -> Any:
     return target.create_target_machine(
         name,
         features,
-        opt=int(os.environ.get("OPT", 2)),
+        opt=int(os.environ.get("OPT", 1)),
         reloc=reloc,
         codemodel="jitdefault",
         jit=True,
@@ -163,6 +163,10 @@ def _compile(text: str, linked: dict[str, str]) -> bytes:
         passes.add_instruction_combine_pass()
     passes.add_simplify_cfg_pass()
     passes.run(module, llvm.create_pass_builder(machine, llvm.create_pipeline_tuning_options()))
+    for function in module.functions:
+        if not function.is_declaration and os.environ.get("ON") and (os.environ["ON"] == "all" or function.name.endswith(("kernel", "serve", "wait", "swap", "goes_on", "parallel", "take_chunks"))):
+            function.add_function_attribute("noinline")
+            function.add_function_attribute("optnone")
     return machine.emit_object(module)
 
 
