@@ -38,6 +38,7 @@ from .algorithms.topological_order import topological_order
 from .algorithms.triangles import clustering, triangles
 from .engines.choice import engine
 from .engines.indexing import gather, scatter
+from .engines.nonblocking import nonblocking
 from .engines.stack import Stack
 from .engines.step import step
 from .errors import ConvergenceError, LagraphError, NegativeCycleError, VerificationError
@@ -86,6 +87,7 @@ __all__ = [
     "ktruss",
     "label_propagation",
     "modularity",
+    "nonblocking",
     "pagerank",
     "pr",
     "read",

@@ -13,6 +13,7 @@ from .registry import ENGINES
 NAMES = ("auto", *ENGINES)
 
 _chosen: ContextVar[str | None] = ContextVar("lagraphpy_engine", default=None)
+chosen_by_block = _chosen.get  # the engine of the innermost `engine` block, if there is one
 
 
 def engine(name: str) -> AbstractContextManager[None]:

@@ -82,20 +82,27 @@ def scatter(out: Vector, index: Vector, values: Vector, accum: Any = None) -> No
 
 
 def _extract(out: Vector, v: Vector, index: Vector) -> None:
-    out << v[index.to_dense()]
+    out << v[_positions(index)]
 
 
 def _assign_at(out: Vector, values: Vector, index: Vector) -> None:
-    out[index.to_dense()] << values.dup()  # `values` may be `out` itself
+    out[_positions(index)] << values.dup()  # `values` may be `out` itself
 
 
 def _scatter(out: Vector, values: Vector, index: Vector, over: Any) -> None:
-    positions, size = index.to_dense(), out.shape[0]
+    positions, size = _positions(index), out.shape[0]
     if len(positions) and not -size <= int(positions.min()) <= int(positions.max()) < size:
         raise IndexError(f"scatter was given an index outside a vector of size {size}")
     present, numbers = values.dup(over.type).to_coo()
     targets = positions[present].astype(np.int64) % max(size, 1)
     out << Vector.from_coo(targets, numbers, over.type, size=size, dup_op=over.binaryop)
+
+
+def _positions(index: Vector) -> np.ndarray:
+    # Not the TypeError of `to_dense`: python-graphblas would catch that, if it came late.
+    if index.nvals < index.size:
+        raise IndexError("an index needs an entry at every position")
+    return index.to_dense()
 
 
 def _check_vectors(function: str, index: Any, **others: Any) -> None:

@@ -62,6 +62,7 @@ class Stack:
     def __len__(self) -> int:
         if (heard := internals.listener()) is not None:
             heard.reading(self)
+        internals.settle(self)
         return depth(self)
 
     def __repr__(self) -> str:
@@ -78,6 +79,7 @@ def depth(stack: Stack) -> int:
 
 def entries(frontier: Matrix | Vector | Scalar | Stack) -> int:
     """What `repeat` looks at: the entries of an object, or the items of a stack."""
+    internals.settle(frontier)
     return depth(frontier) if type(frontier) is Stack else internals.count(frontier)
 
 

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import re
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from functools import cache, cached_property
 from types import CodeType
 from typing import Any, NamedTuple
@@ -12,7 +12,7 @@ from graphblas import Matrix, Scalar, Vector
 
 from .._core import internals
 from .._core.internals import Call, owner
-from .template import Template
+from .template import Numbering, Operation, Template
 
 
 class Statement(NamedTuple):
@@ -52,6 +52,9 @@ class Statement(NamedTuple):
     def objects(self) -> list[Any]:
         masks = [] if self.mask is None else [self.mask.parent]
         return [self.out, *self.inputs, *masks]
+
+    def keeps_entries(self) -> bool:
+        return Operation.keeps_entries(self)  # type: ignore[arg-type]
 
     def deliver(self, result: Any) -> None:
         """Finish the statement on SuiteSparse, given the value of its right side."""
@@ -99,6 +102,15 @@ class Program:
     ) -> None:
         self.template, self.dimensions, self.places = template, dimensions, places
         self._operands, self._calls, self._names = operands, calls, names
+
+    @classmethod
+    def of(cls, calls: Sequence[Call], temporaries: Iterable[Any]) -> Program:
+        """The program of some calls on objects that exist."""
+        numbering = Numbering()
+        for call in calls:
+            numbering.add(decoded(call))
+        template = numbering.template([numbering.numbers[id(x)] for x in temporaries])
+        return cls(template, tuple(numbering.dimensions), numbering.objects, calls, {})
 
     def operand(self, number: int) -> Any:
         """The object that a number in the template stands for."""

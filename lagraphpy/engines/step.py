@@ -24,6 +24,7 @@ from .registry import Runner
 from .stack import Stack, entries
 from .trace import records
 from .trace.guards import Guards, Unrecordable
+from .trace.queue import Queue, queueing
 from .trace.tape import Tape
 
 # On "auto", a step that has needed a new trace in so many calls in a row is no longer traced, until
@@ -49,8 +50,8 @@ class Step:
     be it an object's entries or what a name is bound to.
 
     A step takes no decision of its own, and a number that it changes is a `graphblas.Scalar`. A
-    function that reads a value, as `.nvals` does, or rebinds a name, still works, but as plain
-    python-graphblas and no faster.
+    function that reads a value, as `.nvals` does, or rebinds a name, still works. It runs in each
+    call as it would under `nonblocking`, and so gains less.
 
     Attributes
     ----------
@@ -140,6 +141,11 @@ class Step:
     def _run(self, condition: While | None, limit: int) -> tuple[int, Any]:
         """The number of rounds, and what the function has returned."""
         share_cores()
+        heard = internals.listener()
+        if type(heard) is Queue:
+            heard.flush()
+            with internals.listening(None):
+                return self._run(condition, limit)
         engine, watch = chosen(), observer()
         binding = self._binding(engine)
         dispatcher, result = binding.dispatcher, None
@@ -151,6 +157,9 @@ class Step:
             rounds, result = 1, self._run_unrecorded()
             self._fallback_reason = binding.fallback_reason
         else:
+            if internals.backlogs:  # another thread's statements may be waiting for its objects
+                for thing in binding.guards.objects:
+                    internals.settle(thing)
             rounds = dispatcher.run(engine, condition, limit)
             self._last, self._fallback_reason = dispatcher.runner, dispatcher.fallback_reason
         self.engine = "suitesparse" if self._last is None else self._last.engine
@@ -160,8 +169,10 @@ class Step:
         return rounds, result
 
     def _run_unrecorded(self) -> Any:
-        self._last = None
-        return self.__wrapped__()
+        with queueing() as queue:
+            result = self.__wrapped__()
+        self._last = queue.runner
+        return result
 
     def _binding(self, engine: str) -> _Binding:
         """The last call's binding if its guards hold, and otherwise a new one."""

@@ -48,6 +48,11 @@ class Operation(NamedTuple):
         """The operands on its right side, and its mask."""
         return self.inputs if self.mask is None else (*self.inputs, self.mask.operand)
 
+    def keeps_entries(self) -> bool:
+        """Whether old entries of the output may outlast it."""
+        is_indexed = self.kind in ("other", "assign_at")
+        return is_indexed or self.mask is not None or self.accum is not None
+
 
 class Template:
     """Equal templates are one object for as long as they are in use, so it is a cheap key."""

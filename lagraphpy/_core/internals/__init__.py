@@ -2,7 +2,8 @@
 
 Importing it wraps python-graphblas's functions for a C call, for counting entries, for updating
 a scalar and for getting a vector's handle. While nobody listens and nothing is held, they do what
-they did before. No class gains an attribute.
+they did before. The first statement that waits also wraps the handles of matrices and scalars.
+No class gains an attribute.
 """
 
 from graphblas.core.dtypes import DataType
@@ -13,7 +14,25 @@ from graphblas.core.utils import output_type
 
 from . import printing  # noqa: F401
 from .arrays import Loan, array_at, give, loan_of, peek, sampler, store_as, take
-from .calls import Call, IndexArray, PythonCall, allocate, index_array, is_everything
+from .calls import (
+    Call,
+    IndexArray,
+    PythonCall,
+    allocate,
+    index_array,
+    is_everything,
+    tell_dimension,
+)
+from .deferred import (
+    backlogs,
+    catch_up,
+    copy_sparsity_control,
+    is_dropped,
+    is_ordinary,
+    is_recording,
+    settle,
+    watch_handles,
+)
 from .elsewhere import Home, count, hold, home_of, keeper_of, release, stand_in
 from .listeners import Listener, forced_reduction, listener, listening
 from .objects import (
@@ -28,6 +47,7 @@ from .objects import (
     is_literal,
     owner,
     setter,
+    takes_user_type,
     temporary,
 )
 from .operators import builtin_name, is_anonymous, user_function
@@ -53,7 +73,10 @@ __all__ = [
     "adopt",
     "allocate",
     "array_at",
+    "backlogs",
     "builtin_name",
+    "catch_up",
+    "copy_sparsity_control",
     "count",
     "counter",
     "forced_reduction",
@@ -65,8 +88,11 @@ __all__ = [
     "is_adopted",
     "is_anonymous",
     "is_cast",
+    "is_dropped",
     "is_everything",
     "is_literal",
+    "is_ordinary",
+    "is_recording",
     "keeper_of",
     "listener",
     "listening",
@@ -78,9 +104,13 @@ __all__ = [
     "release",
     "sampler",
     "setter",
+    "settle",
     "stand_in",
     "store_as",
     "take",
+    "takes_user_type",
+    "tell_dimension",
     "temporary",
     "user_function",
+    "watch_handles",
 ]

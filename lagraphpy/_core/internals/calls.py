@@ -4,22 +4,26 @@ from __future__ import annotations
 
 import functools
 from collections.abc import Callable, Sequence
-from typing import Any, NamedTuple
+from typing import Any, NamedTuple, TypeAlias
 
 from graphblas import Matrix, Scalar, Vector
 from graphblas.core import base, matrix, scalar, vector
 from graphblas.core.descriptor import BuiltinDescriptor, Descriptor
+from graphblas.core.expr import AxisIndex
+from graphblas.core.matrix import TransposedMatrix
 from graphblas.core.ss import matrix as ss_matrix
 from graphblas.core.ss import vector as ss_vector
 from graphblas.core.utils import _CArray, _Pointer, libget
+from graphblas.dtypes import _INDEX
 from graphblas.exceptions import check_status
 from suitesparse_graphblas import ffi
 
+from .deferred import settle
 from .elsewhere import home_of, keeper_of, release
 from .listeners import listener, listening
 from .objects import adopt, cast, is_cast, owner
 
-IndexArray = _CArray  # its `.array` is a NumPy array of uint64
+IndexArray: TypeAlias = _CArray  # its `.array` is a NumPy array of uint64
 
 _MATRIX_AT = {"GrB_mxv": 4, "GrB_vxm": 5}  # among the arguments
 
@@ -59,6 +63,10 @@ class Call(NamedTuple):
                 arguments[at] = x.view(operand(x.number)) if x.view else operand(x.number)
         return self._with(arguments)
 
+    def captured(self) -> Call:
+        """The call with a copy of each literal and index array, which its caller may change."""
+        return self._with([_captured(x) for x in self.arguments])
+
     def adopt_casts(self) -> None:
         """Let the casts among the arguments die with the call, and not at a garbage collection."""
         for x in self.arguments:
@@ -96,17 +104,22 @@ class PythonCall(Call):
         if (heard := listener()) is not None:
             heard.call(self)
         else:
-            self.function(*self.arguments)
+            self._apply()
 
     def bound(self) -> Callable[[], int]:
         return self.run
 
     def run(self) -> int:
         with listening(None):
-            self.function(*self.arguments)
+            self._apply()
         if type(out := self.arguments[0]) in (Vector, Matrix):
             release(out)  # bound calls use its handle without asking
         return 0
+
+    def _apply(self) -> None:
+        for argument in self.arguments:
+            settle(argument)  # a stack has no handle whose use would do it
+        self.function(*self.arguments)
 
     def _with(self, arguments: list[Any]) -> Call:
         return self.of(self.function, *arguments)
@@ -135,6 +148,18 @@ _CASTS: dict[type, Callable[[Any], Any]] = {
 }
 
 
+def _captured(argument: Any) -> Any:
+    kind = type(argument)
+    if kind is Scalar and argument._is_cscalar:
+        if argument.dtype is _INDEX or argument._empty or argument.dtype._is_udt:
+            return argument  # python-graphblas's own, or one with which a call never waits
+        copy = Scalar(argument.dtype, is_cscalar=True, name=argument.name)
+        copy.gb_obj[0], copy._empty = argument.gb_obj[0], False
+        return copy
+    array = argument.index if kind is AxisIndex else argument
+    return IndexArray(array.array.copy()) if type(array) is IndexArray else argument
+
+
 def _release_casts(arguments: Sequence[Any]) -> None:
     """A cast has a handle of its own, which may be older than an engine's hold on the vector."""
     for x in arguments:
@@ -146,6 +171,13 @@ def allocate(thing: Matrix | Vector | Scalar) -> None:
     """Give an empty C object to the result of a `dup` that has not been made."""
     lengths = [Scalar.from_value(n, "UINT64", is_cscalar=True) for n in thing.shape]
     _call(f"GrB_{type(thing).__name__}_new", [_Pointer(thing), thing.dtype, *lengths])
+
+
+def tell_dimension(call: Call) -> None:
+    """Answer a call for an object's size, rows or columns without using its handle."""
+    result, thing = call.arguments
+    thing = thing.T if type(thing) is TransposedMatrix else thing
+    result.val.value = getattr(thing, "_" + call.name.rpartition("_")[2])
 
 
 def is_everything(indices: Any) -> bool:

@@ -57,6 +57,11 @@ def has_user_type(thing: Any) -> bool:
     return type(thing) in _OBJECTS and thing.dtype._is_udt
 
 
+def takes_user_type(op: Any) -> bool:
+    """Whether a typed operator has an argument or a result whose type is not built in."""
+    return op.type._is_udt or op.return_type._is_udt or getattr(op, "type2", op.type)._is_udt
+
+
 def owner(thing: Any) -> Any:
     """The object behind a mask, a transpose, an out-parameter or a cast to more dimensions."""
     kind = type(thing)

@@ -18,7 +18,6 @@ from ..products import Product, grouped
 from ..registry import SLICE, Runner
 from ..stack import Stack, depth
 from ..statements import Program, Statement
-from ..template import Operation
 from .blocks import reduce_in_blocks
 
 
@@ -31,7 +30,7 @@ class Calls(Runner):
         operations = program.template.operations
         if not (program.is_remote or any(x.kind == "mxm" and x.fresh for x in operations)):
             for operation, call in zip(operations, program.calls, strict=True):
-                if operation.fresh and _keeps_entries(operation):
+                if operation.fresh and operation.keeps_entries():
                     self._actions.append(_clearing(program.operand(operation.out)))
                 self._actions.append((call.bound(), call))
             return
@@ -64,15 +63,9 @@ def bound(statement: Statement) -> list[tuple[Callable[[], Any], Call]]:
     for home in filter(None, map(internals.home_of, statement.inputs)):
         return [(partial(home.multiply, statement), statement.call)]
     action = statement.call.bound(), statement.call
-    if statement.fresh and _keeps_entries(statement):
+    if statement.fresh and statement.keeps_entries():
         return [_clearing(statement.out), action]
     return [action]
-
-
-def _keeps_entries(statement: Statement | Operation) -> bool:
-    """Whether a temporary's entries of the last round could outlast its first statement."""
-    is_indexed = statement.kind in ("other", "assign_at")
-    return is_indexed or statement.mask is not None or statement.accum is not None
 
 
 def _clearing(thing: Any) -> tuple[Callable[[], Any], Call]:

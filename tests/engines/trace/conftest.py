@@ -1,7 +1,7 @@
 import pytest
 
 from lagraphpy import engine
-from lagraphpy.engines.trace import records
+from lagraphpy.engines.trace import queue, records
 
 
 @pytest.fixture(params=["suitesparse", "fused"])
@@ -18,3 +18,17 @@ def traces(monkeypatch):
     monkeypatch.setattr(records, "traced", lambda guards: seen.append(None) or traced(guards))
     with engine("suitesparse"):
         yield seen
+
+
+@pytest.fixture
+def programs(monkeypatch):
+    """The templates that queues run. Every statement waits, however quick it is."""
+    seen, run = [], queue.Dispatcher.run
+
+    def noted(dispatcher, *arguments):
+        seen.append(dispatcher.program.template)
+        return run(dispatcher, *arguments)
+
+    monkeypatch.setattr(queue, "_PACED", ())
+    monkeypatch.setattr(queue.Dispatcher, "run", noted)
+    return seen

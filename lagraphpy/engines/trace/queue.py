@@ -1,0 +1,271 @@
+"""Statements that wait until a value is read, and then run as one program."""
+
+from __future__ import annotations
+
+import functools
+import re
+import sys
+from collections.abc import Iterator
+from contextlib import contextmanager
+from threading import get_ident
+from time import perf_counter
+from types import FrameType
+from typing import Any
+
+from graphblas import Matrix, Scalar, Vector
+
+from ..._core import internals
+from ..._core.cache import process_lock
+from ..._core.calls import current_call
+from ..._core.internals import Call
+from ..._core.openmp import share_cores
+from ..choice import chosen, chosen_by_block
+from ..dispatch import Dispatcher
+from ..registry import Runner
+from ..statements import Program, Statement, decoded
+from ..template import Numbering, Operation
+from .conformance import conforms
+from .pace import KERNEL_GAIN, pace
+from .restatements import DUPLICATIONS, restate_duplication, restate_scalar_update
+
+MOST_WAITING = 48  # statements: more than a turn of most loops, and still quick to compile
+SITE_DEPTH = 14  # frames that tell statements apart, of which python-graphblas takes up to 8
+_PACED = ("auto", "suitesparse")  # the engines on which quick statements do not wait
+
+_STATEMENT = re.compile(
+    r"(G[rx]B_((Vector|Matrix|Scalar|Row|Col)_)?)?(vxm|mxv|mxm|eWise|apply|select|assign|subassign"
+    r"|transpose|setElement|clear|reduce|extract$|dup|scatter|push)"
+)
+
+
+@functools.cache
+def _role(name: str) -> str:
+    if name.endswith("_new"):
+        return "creation"
+    if name.endswith(("_size", "_nrows", "_ncols")):
+        return "dimension"
+    return "statement" if _STATEMENT.match(name) else "other"
+
+
+class Queue(internals.Listener):
+    """The waiting statements of one `nonblocking` block. Any thread may have them run.
+
+    Attributes
+    ----------
+    runner : Runner or None
+        The one that ran last.
+    """
+
+    def __init__(self) -> None:
+        self.runner: Runner | None = None
+        self._is_open = True  # a task that was started in the block may outlive it
+        self._default_engine = self._engine = chosen()
+        self._thread = get_ident()
+        self._error: Exception | None = None  # that another thread has met
+        self._locks: dict[int, Any] = {}
+        self._reset()
+
+    def _reset(self) -> None:
+        self._calls: list[Call] = []  # with placeholders, so that the references can be counted
+        self._numbering = Numbering()
+        self._written: set[int] = set()  # by `id`
+        self._sites: set[tuple[int, ...]] = set()
+        if self in internals.backlogs:
+            internals.backlogs.remove(self)
+
+    def call(self, call: Call) -> Any:
+        role = _role(call.name)
+        if role == "creation":
+            return call.run()
+        if role == "dimension":
+            is_waiting = id(internals.owner(call.arguments[1])) in self._numbering.numbers
+            return internals.tell_dimension(call) if is_waiting else call.run()
+        if role == "other":
+            self.flush()
+            return call.run()
+        if "Scalar_setElement" in call.name and self._is_new_constant(call.arguments[0]):
+            return call.run()
+        if self._is_deferring() and self._defer(call):
+            return None
+        self.flush()
+        started = perf_counter()
+        result = call.run()
+        pace.note(perf_counter() - started)
+        return result
+
+    def reading(self, thing: Any) -> None:
+        if not internals.is_literal(thing):
+            self.flush()
+
+    def update_scalar(self, out: Scalar, value: Any, accum: Any) -> bool:
+        is_ours = bool(self._calls) and not internals.has_user_type(value)
+        return is_ours and self._is_deferring() and restate_scalar_update(out, value, accum)
+
+    def settle(self, thing: Any, writing: bool) -> None:
+        is_written = id(thing) in self._written
+        if not (is_written or (writing and id(thing) in self._numbering.numbers)):
+            return
+        if get_ident() == self._thread:
+            self.flush()
+            return
+        with process_lock(self._locks):
+            try:
+                self._run()
+            except Exception as error:
+                self._error = error
+                if is_written:
+                    raise
+
+    def flush(self) -> None:
+        """Run what is waiting."""
+        if self._calls or self._error:
+            with process_lock(self._locks):
+                error, self._error = self._error, None
+                if error is not None:
+                    raise error
+                self._run()
+
+    def close(self) -> None:
+        self._is_open = False
+        self.flush()
+
+    def _is_new_constant(self, scalar: Scalar) -> bool:
+        """Whether python-graphblas is passing a Python number, in a scalar without a name."""
+        return not scalar.name and id(scalar) not in self._numbering.numbers
+
+    def _is_deferring(self) -> bool:
+        if not pace.is_slow and (chosen_by_block() or self._default_engine) in _PACED:
+            return False
+        # Our algorithms have steps for what gains, and use handles directly between them.
+        return self._is_open and current_call() is None and not internals.is_recording()
+
+    def _defer(self, call: Call) -> bool:
+        """Make a call wait. False if it must be made now."""
+        if call.name in DUPLICATIONS:
+            return self._defer_duplication(call)
+        statement = decoded(call.captured())
+        if not conforms(statement) or self._has_empty_argument(statement):
+            return False
+        internals.watch_handles()
+        self._settle_others(statement)
+        engine, site = chosen_by_block() or self._default_engine, _site()
+        with process_lock(self._locks):
+            # A statement that comes again starts the next turn of a loop. Cutting there makes every
+            # turn the same template.
+            is_full = site in self._sites or len(self._calls) >= MOST_WAITING
+            if is_full or engine != self._engine or self._error:
+                self.flush()
+            if not self._is_open:
+                return False
+            self._engine = engine
+            self._sites.add(site)
+            self._append(statement)
+        return True
+
+    def _append(self, statement: Statement) -> None:
+        try:
+            if not self._calls:
+                internals.backlogs.append(self)
+            self._written.add(id(statement.out))
+            self._numbering.add(statement)
+            self._calls.append(statement.call.with_placeholders(self._numbering.numbers))
+        except BaseException:  # after Ctrl-C the lists may disagree, so it ends the run here too
+            self._reset()
+            raise
+
+    def _defer_duplication(self, call: Call) -> bool:
+        """A copy of a matrix is made at once, since it must be stored as its original is."""
+        original = call.arguments[1]
+        is_waiting = id(original) in self._numbering.numbers
+        if not is_waiting or type(original) is Matrix:
+            return False
+        restate_duplication(call)
+        if type(original) is Vector:
+            internals.copy_sparsity_control(original, internals.owner(call.arguments[0]))
+        return True
+
+    def _has_empty_argument(self, statement: Statement) -> bool:
+        """Whether the operator is given a scalar that is known to have no value."""
+        places = {"bind1st": (0,), "union": (1, 3), "bind2nd": (1,), "index": (1,), "select": (1,)}
+        scalars = (statement.inputs[at] for at in places.get(statement.kind, ()))
+        numbers = self._numbering.numbers
+        return any(id(x) not in numbers and not internals.count(x) for x in scalars)
+
+    def _settle_others(self, statement: Statement) -> None:
+        """Run what other threads and tasks have waiting, where this statement depends on it."""
+        for backlog in internals.backlogs.copy():
+            if backlog is not self:
+                for thing in statement.objects():
+                    backlog.settle(thing, thing is statement.out)
+
+    def _run(self) -> None:
+        if not self._calls:
+            return
+        try:
+            internals.catch_up(self._run_program)
+        finally:  # only now, so that another thread that needs an object waits for the lock
+            self._reset()
+
+    def _run_program(self) -> None:
+        share_cores()
+        with internals.listening(None):
+            dispatcher = Dispatcher(self._program())
+            started = perf_counter()
+            dispatcher.run(self._engine, None, 1)
+        seconds, self.runner = perf_counter() - started, dispatcher.runner
+        is_kernel = self.runner is not None and self.runner.engine != "suitesparse"
+        pace.note(seconds * KERNEL_GAIN if is_kernel else seconds, len(self._calls))
+
+    def _program(self) -> Program:
+        """The waiting statements. What they make and the user has dropped is a temporary."""
+        numbering = self._numbering
+        objects, operations = numbering.objects, numbering.operations
+        # A cast refers to its object until a garbage collection, and the template must not depend
+        # on when that comes. Every scalar is cast, and so is the right side of an inner product.
+        cast = {x.inputs[1] for x in operations if x.kind == "inner"}
+        dropped = [
+            number
+            for number in range(len(objects))
+            if type(objects[number]) in (Vector, Matrix)
+            and number not in cast
+            and internals.is_dropped(objects, number)
+        ]
+        temporaries = {k for k in dropped if _is_made_by(operations, k, objects[k])}
+        for number in dropped:
+            internals.adopt(objects[number])  # its memory is then freed with the program
+        operands = [None if k in temporaries else thing for k, thing in enumerate(objects)]
+        template = numbering.template(temporaries)
+        return Program(template, tuple(numbering.dimensions), operands, self._calls, {})
+
+
+def _is_made_by(operations: list[Operation], number: int, thing: Any) -> bool:
+    """Whether the operations would do the same if an operand were empty at the start."""
+    for operation in operations:
+        if number in operation.reads():
+            return False
+        if operation.out == number:
+            return not operation.keeps_entries() or not internals.count(thing)
+    return False
+
+
+def _site() -> tuple[int, ...]:
+    """The instructions that have led to the current statement."""
+    frame: FrameType | None = sys._getframe(3)
+    site: list[int] = []
+    while frame is not None and len(site) < SITE_DEPTH:
+        site.append(frame.f_lasti)
+        frame = frame.f_back
+    return tuple(site)
+
+
+@contextmanager
+def queueing() -> Iterator[Queue]:
+    """A block whose statements go to a new queue, unless a step or `explain` is tracing them."""
+    queue, heard = Queue(), internals.listener()
+    if type(heard) is Queue:
+        heard.flush()
+    try:
+        with internals.listening(queue if heard is None or type(heard) is Queue else heard):
+            yield queue
+    finally:
+        queue.close()

@@ -1,0 +1,79 @@
+"""python-graphblas's own tests of its objects, each inside `nonblocking()`.
+
+python -m tests.engines.trace.graphblas_suite [--engine fused] [arguments for pytest]
+"""
+
+import collections
+import pathlib
+import sys
+import tempfile
+
+import click
+import graphblas
+import pytest
+
+from lagraphpy import engine, nonblocking
+from lagraphpy.engines.trace import queue
+
+FILES = ["test_vector.py", "test_matrix.py", "test_scalar.py", "test_mask.py", "test_infix.py"]
+# The options that its conftest.py asks for, and would otherwise draw at random.
+OPTIONS = {
+    "randomly": False,
+    "backend": "suitesparse",
+    "blocking": False,
+    "record": False,
+    "mapnumpy": False,
+    "runslow": True,
+}
+# These depend on when work is done.
+EXCEPTIONS = {}
+
+
+class Plugin:
+    def __init__(self, name):
+        self.name, self.engines = name, collections.Counter()
+
+    def pytest_addoption(self, parser):
+        for option, value in OPTIONS.items():
+            parser.addoption(f"--{option}", default=value)
+
+    def pytest_configure(self, config):
+        config.addinivalue_line("markers", "slow: python-graphblas's longer tests")
+
+    def pytest_collection_modifyitems(self, items):
+        for item in items:
+            if reason := EXCEPTIONS.get(f"{item.path.name}::{item.name}"):
+                item.add_marker(pytest.mark.xfail(reason=reason, strict=True))
+
+    @pytest.hookimpl(wrapper=True)
+    def pytest_runtest_call(self):
+        run = queue.Dispatcher.run
+
+        def counted(dispatcher, *arguments):
+            rounds = run(dispatcher, *arguments)
+            self.engines[dispatcher.runner.engine] += 1
+            return rounds
+
+        with pytest.MonkeyPatch.context() as patch:
+            patch.setattr(queue, "_PACED", ())
+            patch.setattr(queue.Dispatcher, "run", counted)
+            with engine(self.name), nonblocking():
+                return (yield)
+
+
+@click.command(context_settings={"ignore_unknown_options": True})
+@click.option("--engine", "name", default="fused")
+@click.argument("arguments", nargs=-1)
+def main(name, arguments):
+    folder, plugin = pathlib.Path(graphblas.__file__).parent / "tests", Plugin(name)
+    with tempfile.TemporaryDirectory() as root:  # so that this project's settings do not apply
+        settings = pathlib.Path(root, "pytest.ini")
+        settings.touch()
+        options = ["-q", "-c", str(settings), "--rootdir", str(folder), "-p", "no:cacheprovider"]
+        status = pytest.main([*options, *(str(folder / x) for x in FILES), *arguments], [plugin])
+    print(f"Programs by engine: {dict(plugin.engines)}")
+    sys.exit(status or not plugin.engines[name])
+
+
+if __name__ == "__main__":
+    main()
