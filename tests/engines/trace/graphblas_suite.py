@@ -3,7 +3,6 @@
 python -m tests.engines.trace.graphblas_suite [--engine fused] [arguments for pytest]
 """
 
-import collections
 import pathlib
 import sys
 import tempfile
@@ -13,7 +12,7 @@ import graphblas
 import pytest
 
 from lagraphpy import engine, nonblocking
-from lagraphpy.engines.trace import queue
+from tests.engines.trace.random_programs import counting
 
 FILES = ["test_vector.py", "test_matrix.py", "test_scalar.py", "test_mask.py", "test_infix.py"]
 # The options that its conftest.py asks for, and would otherwise draw at random.
@@ -31,7 +30,7 @@ EXCEPTIONS = {}
 
 class Plugin:
     def __init__(self, name):
-        self.name, self.engines = name, collections.Counter()
+        self.name = name
 
     def pytest_addoption(self, parser):
         for option, value in OPTIONS.items():
@@ -47,18 +46,8 @@ class Plugin:
 
     @pytest.hookimpl(wrapper=True)
     def pytest_runtest_call(self):
-        run = queue.Dispatcher.run
-
-        def counted(dispatcher, *arguments):
-            rounds = run(dispatcher, *arguments)
-            self.engines[dispatcher.runner.engine] += 1
-            return rounds
-
-        with pytest.MonkeyPatch.context() as patch:
-            patch.setattr(queue, "_PACED", ())
-            patch.setattr(queue.Dispatcher, "run", counted)
-            with engine(self.name), nonblocking():
-                return (yield)
+        with engine(self.name), nonblocking():
+            return (yield)
 
 
 @click.command(context_settings={"ignore_unknown_options": True})
@@ -66,13 +55,14 @@ class Plugin:
 @click.argument("arguments", nargs=-1)
 def main(name, arguments):
     folder, plugin = pathlib.Path(graphblas.__file__).parent / "tests", Plugin(name)
+    engines = counting(pytest.MonkeyPatch())
     with tempfile.TemporaryDirectory() as root:  # so that this project's settings do not apply
         settings = pathlib.Path(root, "pytest.ini")
         settings.touch()
         options = ["-q", "-c", str(settings), "--rootdir", str(folder), "-p", "no:cacheprovider"]
         status = pytest.main([*options, *(str(folder / x) for x in FILES), *arguments], [plugin])
-    print(f"Programs by engine: {dict(plugin.engines)}")
-    sys.exit(status or not plugin.engines[name])
+    print(f"Programs by engine: {dict(engines)}")
+    sys.exit(status or not engines[name])
 
 
 if __name__ == "__main__":
