@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from .auto import Auto
 from .condition import While
 from .registry import NoKernel, Runner, prepare
 from .statements import Program
@@ -15,7 +16,7 @@ class Dispatcher:
     runner : Runner or None
         The one that ran last.
     fallback_reason : str or None
-        Why that is SuiteSparse's, if the program was sent elsewhere.
+        Why SuiteSparse ran some or all of it, if it was sent elsewhere.
     """
 
     def __init__(self, program: Program) -> None:
@@ -33,11 +34,10 @@ class Dispatcher:
         except NoKernel as reason:
             self._runners[engine] = _prepare("suitesparse", self.program), str(reason)
             rounds = self._runners[engine][0].run(condition, limit)
-        self.runner, self.fallback_reason = self._runners[engine]
+        self.runner, refusal = self._runners[engine]
+        self.fallback_reason = refusal or self.runner.fallback_reason
         return rounds
 
 
 def _prepare(engine: str, program: Program) -> Runner:
-    from .auto import Auto
-
-    return Auto(program, {}) if engine == "auto" else prepare(engine, program, {})
+    return Auto(program) if engine == "auto" else prepare(engine, program)

@@ -16,7 +16,6 @@ from .._core.checks import whole_number
 from .._core.observe import observer
 from .._core.openmp import share_cores
 from ..errors import InputTypeError
-from .auto import Auto
 from .choice import chosen
 from .condition import While
 from .dispatch import Dispatcher
@@ -205,12 +204,6 @@ step = Step
 def push_cost(*steps: Step) -> float:
     """The edges that a pull reads in the time that a push takes for one, where these have run."""
     return min((s._last.push_cost for s in steps if s._last), default=Runner.push_cost)
-
-
-def missed(step: Step, seconds: float) -> None:
-    """Tell of work that is done another way only because a step that has run has no kernel yet."""
-    if isinstance(step._last, Auto):
-        step._last.miss(seconds)
 
 
 def _check_arguments(function: Any) -> None:

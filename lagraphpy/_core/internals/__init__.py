@@ -50,7 +50,7 @@ from .objects import (
     takes_user_type,
     temporary,
 )
-from .operators import builtin_name, is_anonymous, user_function
+from .operators import builtin_name, is_anonymous, registered_code
 from .registrations import registrations
 
 __all__ = [
@@ -100,6 +100,7 @@ __all__ = [
     "output_type",
     "owner",
     "peek",
+    "registered_code",
     "registrations",
     "release",
     "sampler",
@@ -111,6 +112,5 @@ __all__ = [
     "takes_user_type",
     "tell_dimension",
     "temporary",
-    "user_function",
     "watch_handles",
 ]

@@ -203,6 +203,9 @@ def _run(name: str, arguments: Sequence[Any]) -> Any:
     if name in ("GrB_Vector_nvals", "GrB_Vector_size") and (keeper := keeper_of(arguments[1])):
         arguments[0].val.value = keeper.count() if name.endswith("nvals") else arguments[1]._size
         return None
+    if name == "GrB_Matrix_nvals" and (keeper := keeper_of(arguments[1])):
+        arguments[0].val.value = keeper.count()
+        return None
     if name in _MATRIX_AT and (home := home_of(owner(arguments[_MATRIX_AT[name]]))):
         return home.run(Call(name, arguments))
     _release_casts(arguments)

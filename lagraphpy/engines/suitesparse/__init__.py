@@ -84,5 +84,5 @@ def carry_out(statement: Statement) -> None:
             call.check(status)
 
 
-def prepare(program: Program, scratch: dict[Any, Any]) -> Runner:
+def prepare(program: Program) -> Runner:
     return Calls(program)
