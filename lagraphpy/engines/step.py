@@ -20,7 +20,7 @@ from .choice import chosen
 from .condition import While
 from .dispatch import Dispatcher
 from .registry import Runner
-from .stack import Stack, entries
+from .stack import Stack
 from .trace import records
 from .trace.guards import Guards, Unrecordable
 from .trace.queue import Queue, queueing
@@ -121,10 +121,11 @@ class Step:
             )
         condition = frontier if isinstance(frontier, While) else While(frontier)
         most = sys.maxsize if limit is None else min(whole_number("limit", limit), sys.maxsize)
-        rounds, goes_on = 0, entries(condition.frontier) > 0
+        internals.settle(condition.frontier)
+        rounds, goes_on = 0, condition.size() > 0
         while goes_on and rounds < most:
             rounds += self._run(condition, most - rounds)[0]
-            goes_on = rounds < most and condition.holds(entries(condition.frontier))
+            goes_on = rounds < most and condition.holds()
         return rounds
 
     @property

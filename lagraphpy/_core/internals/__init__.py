@@ -17,10 +17,12 @@ from .arrays import Loan, array_at, give, loan_of, peek, sampler, store_as, take
 from .calls import (
     Call,
     IndexArray,
+    Listener,
     PythonCall,
     allocate,
     index_array,
     is_everything,
+    make_call,
     tell_dimension,
 )
 from .deferred import (
@@ -34,7 +36,7 @@ from .deferred import (
     watch_handles,
 )
 from .elsewhere import Home, count, hold, home_of, keeper_of, release, stand_in
-from .listeners import Listener, forced_reduction, listener, listening
+from .listeners import forced_reduction, listener, listening
 from .objects import (
     SHAPE_FIELDS,
     Cell,
@@ -97,6 +99,7 @@ __all__ = [
     "listener",
     "listening",
     "loan_of",
+    "make_call",
     "output_type",
     "owner",
     "peek",

@@ -44,7 +44,7 @@ class Call(NamedTuple):
         check_status(status, list(self.arguments))
 
     def run(self) -> Any:
-        return _run(self.name, self.arguments)
+        return make_call(self.name, self.arguments)
 
     def on(self, copies: dict[int, Any]) -> Call:
         """The same call on other objects, given by the `id` of those that they stand for."""
@@ -125,6 +125,25 @@ class PythonCall(Call):
         return self.of(self.function, *arguments)
 
 
+class Listener:
+    """Stands between python-graphblas and SuiteSparse, and by default changes nothing."""
+
+    def hear(self, name: str, arguments: list[Any]) -> Any:
+        """Hear of a C call before it is a `Call`, which takes a moment to make."""
+        return self.call(Call(name, arguments))
+
+    def call(self, call: Call) -> Any:
+        """Make a C call, or put it off."""
+        return call.run()
+
+    def reading(self, thing: Matrix | Vector | Scalar) -> None:
+        """Hear that python-graphblas is about to count an object's entries for itself."""
+
+    def update_scalar(self, out: Scalar, value: Any, accum: Any) -> bool:
+        """Hear of `out(accum) << value` before it becomes calls. True if it has been dealt with."""
+        return False
+
+
 class _Placeholder(NamedTuple):
     """An object's number, and what makes the argument of it: a mask, a transpose or a cast."""
 
@@ -195,11 +214,12 @@ def index_array(indices: Any, length: Scalar) -> IndexArray | None:
 
 def _call(name: str, arguments: list[Any]) -> Any:
     if (heard := listener()) is not None:
-        return heard.call(Call(name, arguments))
-    return _run(name, arguments)
+        return heard.hear(name, arguments)
+    return make_call(name, arguments)
 
 
-def _run(name: str, arguments: Sequence[Any]) -> Any:
+def make_call(name: str, arguments: Sequence[Any]) -> Any:
+    """Make a C call, unheard by any listener."""
     if name in ("GrB_Vector_nvals", "GrB_Vector_size") and (keeper := keeper_of(arguments[1])):
         arguments[0].val.value = keeper.count() if name.endswith("nvals") else arguments[1]._size
         return None

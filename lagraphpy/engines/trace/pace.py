@@ -4,23 +4,34 @@ from __future__ import annotations
 
 import threading
 
-# Holding a statement back costs about 25 µs. These are the mean seconds for a statement above which
+# Holding a statement back costs about 30 µs. These are the mean seconds for a statement above which
 # that starts, and below which it ends.
-START, STOP = 300e-6, 200e-6
+START, STOP = 250e-6, 200e-6
 MEMORY = 32  # statements that the mean is over: a few turns of a loop
 KERNEL_GAIN = 3  # about how much longer SuiteSparse would have taken than a kernel
 
 
-class Pace(threading.local):
-    """The mean time of this thread's recent statements, as they would be on SuiteSparse."""
+class Pace:
+    """The mean time of recent statements, as they would be on SuiteSparse."""
 
-    is_slow = False
-    _mean = 0.0
+    def __init__(self) -> None:
+        self.is_slow = False
+        self._mean = 0.0
 
     def note(self, seconds: float, statements: int = 1) -> None:
-        share = min(statements / MEMORY, 1)
-        mean = self._mean = self._mean + share * (seconds / statements - self._mean)
+        mean = self._mean
+        self._mean = mean = mean + (seconds - statements * mean) / (MEMORY + statements)
         self.is_slow = mean > (STOP if self.is_slow else START)
 
 
-pace = Pace()
+class _Thread(threading.local):
+    def __init__(self) -> None:
+        self.pace = Pace()
+
+
+_thread = _Thread()
+
+
+def current_pace() -> Pace:
+    """This thread's. It outlasts a block, so that a short one too can start right."""
+    return _thread.pace

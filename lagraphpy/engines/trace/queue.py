@@ -25,7 +25,7 @@ from ..registry import Runner
 from ..statements import Program, Statement, decoded
 from ..template import Numbering, Operation
 from .conformance import conforms
-from .pace import KERNEL_GAIN, pace
+from .pace import KERNEL_GAIN, current_pace
 from .restatements import DUPLICATIONS, restate_duplication, restate_scalar_update
 
 MOST_WAITING = 48  # statements: more than a turn of most loops, and still quick to compile
@@ -60,7 +60,7 @@ class Queue(internals.Listener):
         self.runner: Runner | None = None
         self._is_open = True  # a task that was started in the block may outlive it
         self._default_engine = self._engine = chosen()
-        self._thread = get_ident()
+        self._thread, self._pace = get_ident(), current_pace()
         self._error: Exception | None = None  # that another thread has met
         self._locks: dict[int, Any] = {}
         self._reset()
@@ -72,6 +72,15 @@ class Queue(internals.Listener):
         self._sites: set[tuple[int, ...]] = set()
         if self in internals.backlogs:
             internals.backlogs.remove(self)
+
+    def hear(self, name: str, arguments: list[Any]) -> Any:
+        is_busy = self._calls or self._error or self._pace.is_slow
+        if is_busy or (chosen_by_block() or self._default_engine) not in _PACED:
+            return self.call(Call(name, arguments))
+        started = perf_counter()
+        result = internals.make_call(name, arguments)
+        self._pace.note(perf_counter() - started)
+        return result
 
     def call(self, call: Call) -> Any:
         role = _role(call.name)
@@ -90,11 +99,11 @@ class Queue(internals.Listener):
         self.flush()
         started = perf_counter()
         result = call.run()
-        pace.note(perf_counter() - started)
+        self._pace.note(perf_counter() - started)
         return result
 
     def reading(self, thing: Any) -> None:
-        if not internals.is_literal(thing):
+        if (self._calls or self._error) and not internals.is_literal(thing):
             self.flush()
 
     def update_scalar(self, out: Scalar, value: Any, accum: Any) -> bool:
@@ -134,7 +143,7 @@ class Queue(internals.Listener):
         return not scalar.name and id(scalar) not in self._numbering.numbers
 
     def _is_deferring(self) -> bool:
-        if not pace.is_slow and (chosen_by_block() or self._default_engine) in _PACED:
+        if not self._pace.is_slow and (chosen_by_block() or self._default_engine) in _PACED:
             return False
         # Our algorithms have steps for what gains, and use handles directly between them.
         return self._is_open and current_call() is None and not internals.is_recording()
@@ -214,7 +223,7 @@ class Queue(internals.Listener):
             dispatcher.run(self._engine, None, 1)
         seconds, self.runner = perf_counter() - started, dispatcher.runner
         is_kernel = self.runner is not None and self.runner.engine != "suitesparse"
-        pace.note(seconds * KERNEL_GAIN if is_kernel else seconds, len(self._calls))
+        self._pace.note(seconds * KERNEL_GAIN if is_kernel else seconds, len(self._calls))
 
     def _program(self) -> Program:
         """The waiting statements. What they make and the user has dropped is a temporary."""

@@ -2,23 +2,27 @@
 
 Run as a program, this is the long form of the property test:
 
-    python -m tests.engines.trace.random_programs --programs 250 --examples 400
+    NUMBA_BOUNDSCHECK=1 python -m tests.engines.trace.random_programs --programs 250 --examples 400
 """
 
 import collections
 import contextlib
 import pickle
 import random
+import re
 import sys
+import traceback
 
 import click
 import numpy as np
 import pytest
 from graphblas import Scalar, Vector, binary, indexunary, monoid, select, semiring, unary
-from graphblas.exceptions import EmptyObject, GraphblasException
+from graphblas.exceptions import GraphblasException
 
 from lagraphpy import Stack, engine, gather, nonblocking, scatter, step
+from lagraphpy.engines.cpu import kernel
 from lagraphpy.engines.trace import queue
+from tests.engines.conftest import eager_threads
 from tests.engines.random_steps import Step, contents, random_object
 
 READS = [
@@ -69,11 +73,11 @@ OTHERS = [
     "if {v}.nvals % 2: {w}.clear()",
     "{v} << {w}.apply(binary.plus, {w}.reduce(monoid.max).new())",  # it fails late if that is empty
 ]
+OF_VECTORS = r"reduce\(|get\(|export|longer|\[|index|size"  # the lines that do not suit matrices
 WORDS = {
     "binary": binary, "unary": unary, "monoid": monoid, "semiring": semiring, "select": select,
     "indexunary": indexunary, "gather": gather, "scatter": scatter, "step": step, "Scalar": Scalar,
     "Stack": Stack, "np": np, "pickle": pickle, "contents": contents, "number": 1,
-    "ERRORS": (GraphblasException, IndexError),
 }  # fmt: skip
 
 
@@ -81,7 +85,7 @@ class Program:
     """A random step's statements in a loop, among lines that no step could hold."""
 
     def __init__(self, seed):
-        self.seed, self.step, r = seed, Step(seed), random.Random(f"program {seed}")
+        self.seed, self.step, r = seed, Step.of_any_kind(seed), random.Random(f"program {seed}")
         self.types = self.step.types
 
         def filled(text):
@@ -89,21 +93,25 @@ class Program:
             alike = [k for k in "uvwx" if self.types[k] == self.types[v] or "}, {" not in text]
             return text.format(v=v, w=r.choice(alike), s=r.choice("st"))
 
+        def choice(lines):
+            fitting = [x for x in lines if not (self.step.frontiers and re.search(OF_VECTORS, x))]
+            return filled(r.choice(fitting))
+
         body = list(self.step.lines)
         for _ in range(r.randint(1, 4)):
             chance = r.random()
             if chance < 0.3:
-                line = f"values.append({filled(r.choice(READS))})"
+                line = f"values.append({choice(READS)})"
             elif chance < 0.4:
-                line = f"mistake(lambda: {filled(r.choice(MISTAKES))})"
+                line = f"mistake(lambda: {choice(MISTAKES)})"
             else:
-                line = filled(r.choice(OTHERS))
+                line = choice(OTHERS)
             body.insert(r.randint(0, len(body)), line)
         made = [line.partition(" = ")[0] for line in self.step.lines if line.count(".new(")]
         body += [f"del {name}" for name in made if name.isidentifier() and r.random() < 0.7]
         self.source = "for turn in range(turns):\n" + "".join(f"    {line}\n" for line in body)
         self.code = compile(self.source, f"<program {seed}>", "exec")
-        self.used = [k for k in self.types if k in _names(self.code)]
+        self.used = [k for k in self.types if k in _names(self.code) - {"S"} or k == "u"]
 
 
 def _names(code):
@@ -115,15 +123,18 @@ def _scope(case, example):
     rng = np.random.default_rng([case.seed, example])
     n = int(rng.choice([2, 5, 9, 40]))
     scope = WORDS | {"values": [], "errors": [], "kept": [], "stack": Stack(), "size": n}
+    scope["S"] = Stack()
     for k in case.used:
         full = k in case.step.full and rng.random() < 0.9
-        scope[k] = random_object(rng, k, case.types[k], n, full)
+        scope[k] = random_object(rng, k, case.types[k], n, full, case.step.frontiers)
+    for _ in range(4 * ("S.pop" in case.source)):
+        scope["S"].push(scope["u"])
 
     def mistake(statement):
         try:
             statement()
-        except WORDS["ERRORS"] as error:
-            if isinstance(error, EmptyObject) and "Scalar" not in statement.__code__.co_names:
+        except (GraphblasException, IndexError) as error:
+            if "_run_program" in "".join(traceback.format_tb(error.__traceback__)):
                 raise  # it is an earlier statement's
             scope["errors"].append(type(error))
 
@@ -143,8 +154,8 @@ def _outcome(case, example, mode):
     try:
         with mode:
             exec(case.code, scope)
-    except EmptyObject:  # it may come late, but no value may be read after its statement
-        return scope["values"], EmptyObject
+    except (GraphblasException, IndexError) as error:
+        return scope["values"], type(error)  # it may come late, but before any further value
     left = [contents(x) for x in (*(scope[k] for k in case.used), *scope["kept"])]
     return scope["values"], scope["errors"], left
 
@@ -186,12 +197,15 @@ def counting(patch):
 @click.option("--programs", default=250)
 @click.option("--examples", default=400, help="For each program.")
 @click.option("--engine", "name", default="fused")
-def main(first, programs, examples, name):
+@click.option("--every", default=1, help="Threads get one example in so many.")
+def main(first, programs, examples, name, every):
     patch, outcomes = pytest.MonkeyPatch(), collections.Counter()
+    eager_threads(patch)
     engines = counting(patch)
     for seed in range(first, first + programs):
         case = Program(seed)
         for example in range(examples):
+            patch.setattr(kernel, "WAKE", 10**9 if example % every else 0)
             try:
                 if not check(case, example, name):
                     outcomes["without meaning"] += 1

@@ -388,13 +388,13 @@ def test_on_auto_statements_wait_only_while_they_are_slow(monkeypatch):
     ran, clock = [], pace.Pace()
     run = queue.Queue._run_program
     monkeypatch.setattr(queue.Queue, "_run_program", lambda self: ran.append(run(self)))
-    monkeypatch.setattr(queue, "pace", clock)
+    monkeypatch.setattr(queue, "current_pace", lambda: clock)
     monkeypatch.setattr(queue, "perf_counter", lambda: 0.0)
     v = one_entry()
     with engine("auto"), nonblocking():
         v += 1
         assert (v.get(0), len(ran)) == (2, 0)
-        clock.note(2 * pace.START * pace.MEMORY, pace.MEMORY)
+        clock.note(4 * pace.START * pace.MEMORY, pace.MEMORY)
         for _ in range(100):
             v += 1
     assert v.get(0) == 102
