@@ -136,7 +136,8 @@ def test_a_function_that_breaks_the_rules_has_its_plain_effect(name):
     forever = Scalar.from_value(1)
     for function in (decides, tests_a_scalar, rebinds, lambda: log.append(total.value)):
         stepped = step(function)
-        assert (stepped.repeat(forever, limit=3), stepped.engine) == (3, "suitesparse")
+        ran_on = name if function in (decides, tests_a_scalar) else "suitesparse"
+        assert (stepped.repeat(forever, limit=3), stepped.engine) == (3, ran_on)
         assert "because" in repr(stepped)
     assert (v.nvals, total.value, calls, log) == (0, 6, 3, [6, 6, 6])
     assert step(lambda: total.value)() == 6

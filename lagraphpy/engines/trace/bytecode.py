@@ -68,11 +68,15 @@ class Chain(NamedTuple):
 
 
 class Variable(NamedTuple):
-    """A name that the code reads. `cell` is its place in the closure, if it has one."""
+    """A name that the code reads. `cell` is its place in the closure, if it has one.
+
+    It `is_plain` if it is never updated, and only a statement's words follow it.
+    """
 
     name: str
     cell: int | None
     is_self: bool
+    is_plain: bool
     chains: tuple[Chain, ...]
 
 
@@ -101,7 +105,13 @@ class Summary:
             self.fallback_reason = "it takes its instance in *args"
         cells = {name: at for at, name in enumerate(code.co_freevars)}
         self.variables = [
-            Variable(name, cells.get(name), name == self._self, tuple(chains))
+            Variable(
+                name,
+                cells.get(name),
+                name == self._self,
+                all(map(_is_plain, chains)),
+                tuple(chains),
+            )
             for name, chains in self._chains.items()
         ]
 
@@ -198,6 +208,11 @@ class Summary:
 
     def _is_none(self, at: int) -> bool:
         return self._instructions[at][:2] == ("LOAD_CONST", None) and bool(self._following(at).name)
+
+
+def _is_plain(chain: Chain) -> bool:
+    attributes = (link.key for link in chain.links if link.get is getattr)
+    return chain.use != "updated" and STATEMENT_WORDS.issuperset(attributes)
 
 
 class _Instruction(NamedTuple):

@@ -165,11 +165,12 @@ class Guards:
         found = summary(self._guard(getattr, function, "__code__"), instance is not None)
         if found.fallback_reason:
             raise Unrecordable(found.fallback_reason)
-        self.signature.append(found)
+        self.signature += (found, function.__defaults__ is None, function.__kwdefaults__ is None)
         self.summaries.append(found)
         self.reads_dimensions |= found.reads_dimensions
         self.is_shareable &= not found.tests_identity
-        self._visit(self._guard(getattr, function, "__defaults__"), "")
+        if (defaults := self._guard(getattr, function, "__defaults__")) is not None:
+            self._visit(defaults, "")
         if (keywords := self._guard(getattr, function, "__kwdefaults__")) is not None:
             self._visit_keywords(keywords)
         only_assigned = []
@@ -181,6 +182,9 @@ class Guards:
                 continue
             else:
                 value = self._guard(*self._lookup(function, variable))
+            if variable.is_plain and type(value) in _OBJECTS:  # the usual case, made short
+                self._visit_object(value, variable.name)
+                continue
             for chain in variable.chains:
                 self._follow(value, variable.name, chain)
         for variable in only_assigned:
@@ -193,7 +197,8 @@ class Guards:
         scope = function.__globals__
         if type(scope) is not dict:
             raise Unrecordable(f"its globals are a {type(scope).__name__}")
-        if not self._guard(operator.contains, scope, variable.name):
+        if variable.name not in scope:
+            self._guard(operator.contains, scope, variable.name)
             scope = function.__builtins__  # type: ignore[attr-defined]
         return operator.getitem, scope, variable.name
 
@@ -226,7 +231,7 @@ class Guards:
         for get, key, _ in links[followed:]:
             if get is getattr and (key not in STATEMENT_WORDS or use == "updated"):
                 raise Unrecordable(f"it reads {name}.{key}")
-        self.signature.append(followed)
+        self.signature.append(followed)  # it also sets this apart from the short case
         if use == "updated" and not _is_updated_in_place(value, container):
             raise Unrecordable(f"it rebinds {name}")
         if use == "index" and type(value) is np.ndarray and value.dtype.kind in "iu":

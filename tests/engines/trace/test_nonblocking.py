@@ -75,7 +75,7 @@ READS = {
     "reshape": lambda v: v.ss.reshape(5, 1).to_dicts(),
     "split": lambda v: [part.nvals for part in v.ss.split(2)],
     "concat": lambda v: graphblas.ss.concat([v, v]).to_dict(),
-    "repr": lambda v: repr(v).partition("\n")[2],
+    "repr": lambda v: repr(v).splitlines()[-2:],
     "pickle": lambda v: pickle.loads(pickle.dumps(v)).to_dict(),
     "deepcopy": lambda v: copy.deepcopy(v).to_dict(),
     "dup": lambda v: v.dup().to_dict(),
