@@ -393,10 +393,6 @@ def _outcome(run):
         return run()
     except (EmptyObject, IndexError, IndexOutOfBound) as error:
         return type(error)
-    except TypeError as error:
-        if "fill_value" not in str(error):  # which `to_dense` asks for, of an index with a gap
-            raise
-        return TypeError
 
 
 def check(case, example, name, *, steady=False):

@@ -10,22 +10,7 @@ from graphblas import Matrix, Scalar, Vector
 from graphblas.core import base, scalar
 
 if TYPE_CHECKING:
-    from .calls import Call
-
-
-class Listener:
-    """Stands between python-graphblas and SuiteSparse, and by default changes nothing."""
-
-    def call(self, call: Call) -> Any:
-        """Make a C call, or put it off."""
-        return call.run()
-
-    def reading(self, thing: Matrix | Vector | Scalar) -> None:
-        """Hear that python-graphblas is about to count an object's entries for itself."""
-
-    def update_scalar(self, out: Scalar, value: Any, accum: Any) -> bool:
-        """Hear of `out(accum) << value` before it becomes calls. True if it has been dealt with."""
-        return False
+    from .calls import Listener
 
 
 _listener: ContextVar[Listener | None] = ContextVar("lagraphpy_listener", default=None)
