@@ -1,11 +1,10 @@
-"""The tables of the main run: test_headline.py and test_first_call.py."""
+"""The tables of the main run, test_headline.py."""
 
 from __future__ import annotations
 
 from collections.abc import Callable
 
 from lagraphpy.compare._problem import ALGORITHMS
-from lagraphpy.compare._rows import figure
 
 from .tables import Results, by_graph, ratios, table, timings, title
 
@@ -17,16 +16,12 @@ def against(results: Results, peer: str, *ours: str) -> str:
     return by_graph(results, ALGORITHMS, lines, "Run on" * (len(ours) > 1))
 
 
-def first_call(results: Results) -> str:
-    def milliseconds(task: str, graph: str) -> str:
-        return figure(results.seconds(task, graph, "suitesparse"), 1e3)
-
+def baseline(results: Results) -> str:
     lines = {
-        "`suitesparse`, ms": milliseconds,
-        "`auto` ÷ that, cache empty": ratios(results, "auto:empty", "suitesparse"),
-        "`auto` ÷ that, cache full": ratios(results, "auto:full", "suitesparse"),
+        "`fused`": ratios(results, "fused", "baseline:fused"),
+        "`suitesparse`": ratios(results, "suitesparse", "baseline"),
     }
-    return by_graph(results, [f"first {task}" for task in ALGORITHMS], lines, "First call")
+    return by_graph(results, ALGORITHMS, lines, "Both on")
 
 
 def graphs(results: Results) -> str:
@@ -64,9 +59,8 @@ BLOCKS: dict[str, Callable[[Results], str]] = {
     "times": lambda results: timings(
         results, ALGORITHMS, [*OURS, "baseline", "lagraph", "gap", "scipy"]
     ),
-    "first-call": first_call,
     "scipy": lambda results: against(results, "scipy", "auto"),
-    "baseline": lambda results: against(results, "baseline", "suitesparse"),
+    "baseline": baseline,
     "lagraph": lambda results: against(results, "lagraph", "suitesparse"),
     "gap": lambda results: against(results, "gap", *OURS),
 }

@@ -8,7 +8,7 @@ from .contestants import ENGINES
 
 
 @pytest.mark.parametrize(
-    "contestant", [*ENGINES, "baseline", "lagraph", "gap", "reference", "scipy"]
+    "contestant", [*ENGINES, "baseline", "baseline:fused", "lagraph", "gap", "reference", "scipy"]
 )
 @pytest.mark.parametrize("algorithm", ALGORITHMS)
 def test_headline(contest, workload, algorithm):

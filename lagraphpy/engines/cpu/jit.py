@@ -164,7 +164,16 @@ def _compile(text: str, linked: dict[str, str]) -> bytes:
     passes.add_simplify_cfg_pass()
     passes.run(module, llvm.create_pass_builder(machine, llvm.create_pipeline_tuning_options()))
     for function in module.functions:
-        if not function.is_declaration and os.environ.get("ON") and (os.environ["ON"] == "all" or function.name.endswith(("kernel", "serve", "wait", "swap", "goes_on", "parallel", "take_chunks"))):
+        if (
+            not function.is_declaration
+            and os.environ.get("ON")
+            and (
+                os.environ["ON"] == "all"
+                or function.name.endswith(
+                    ("kernel", "serve", "wait", "swap", "goes_on", "parallel", "take_chunks")
+                )
+            )
+        ):
             function.add_function_attribute("noinline")
             function.add_function_attribute("optnone")
     return machine.emit_object(module)
