@@ -11,6 +11,7 @@ from graphblas import Matrix, binary, select
 from .any_adjacency import AnyAdjacency, Convert, RowBlock, Selector
 from .cache import cached
 from .csr import CSR
+from .internals.kernels import FAST_INT
 from .views import adopt, blocks_of, matrix_view, take_csr
 from .weights import as_weights, narrowed
 
@@ -78,11 +79,11 @@ class Adjacency(AnyAdjacency):
 
     @cached
     def matrix(self) -> Matrix:
-        return matrix_view(self.csr, one=np.int32(1))
+        return matrix_view(self.csr, one=FAST_INT(1))
 
     @cached
     def transpose(self) -> Matrix:
-        return self.matrix if self.symmetric else matrix_view(self.in_csr, one=np.int32(1))
+        return self.matrix if self.symmetric else matrix_view(self.in_csr, one=FAST_INT(1))
 
     @cached
     def in_csr(self) -> CSR:
@@ -146,7 +147,7 @@ class Adjacency(AnyAdjacency):
         return take_csr(adopt(proper), weights=False).frozen()
 
     def incoming_blocks(self, count: int) -> Iterable[RowBlock]:
-        return blocks_of(self.in_csr, count, one=np.int32(1))
+        return blocks_of(self.in_csr, count, one=FAST_INT(1))
 
     def incoming_rows(self, rows: np.ndarray) -> Matrix:
         return adopt(self.transpose[rows, :].new())
@@ -158,7 +159,7 @@ class Adjacency(AnyAdjacency):
         return _Reweighted(self, convert, divisor) if self.weighted else self
 
     def selected(self, keep: Selector, *arguments: Any) -> Adjacency:
-        return Adjacency(keep(blocks_of(self.csr, one=np.int32(1)), *arguments), directed=True)
+        return Adjacency(keep(blocks_of(self.csr, one=FAST_INT(1)), *arguments), directed=True)
 
 
 class _Reweighted(Adjacency):

@@ -10,6 +10,7 @@ import numpy as np
 
 from ..errors import InputError, InputTypeError, WeightOverflowError
 from .csr import whole_weights
+from .internals.kernels import FAST_INT
 
 
 def as_weights(values: Any) -> np.ndarray:
@@ -38,6 +39,7 @@ def narrowed(weights: np.ndarray, n: int) -> np.ndarray | None:
     """A copy in the narrowest type in which no path of n edges overflows; None if all are 1.
 
     Whole weights become int32 or int64, so that shortest paths are exact and move less memory.
+    They become int64 wherever SuiteSparse has no kernels for int32.
     Integers too big for that promise stay 64-bit integers, and `sssp` watches them.
     """
     if not len(weights):
@@ -46,7 +48,7 @@ def narrowed(weights: np.ndarray, n: int) -> np.ndarray | None:
     if low == high == 1:
         return None
     longest = max(high, -low) * (n + 1)  # NaN if any weight is
-    whole = np.int32 if longest < 2**31 - 1 else np.int64
+    whole = FAST_INT if longest < 2**31 - 1 else np.int64
     if weights.dtype.kind != "f":
         return weights.astype(whole if high < 2**63 else np.uint64)
     if longest < 2**53 and not np.any(weights[:64] % 1):

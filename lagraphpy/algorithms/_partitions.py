@@ -8,12 +8,13 @@ import numpy as np
 from graphblas import Matrix, select, semiring
 
 from .._core.csr import CSR
+from .._core.internals.kernels import FAST_INT
 from .._core.views import adopt, blocks_of, matrix_view, take_csr
 from ..engines.step import step
 from ._batch import diagonal, new_sparse, one_per_row
 
 ONE = np.int64(1)
-any_second, any_eq = semiring.any_second["INT32"], semiring.any_eq["INT32"]
+any_second, any_eq = semiring.any_second[FAST_INT], semiring.any_eq[FAST_INT]
 
 
 def renumbered(group: np.ndarray, bound: int) -> tuple[np.ndarray, int]:
@@ -52,7 +53,7 @@ def contracted(edges: CSR, group: np.ndarray, count: int, merge: str) -> CSR:
 
 def within(edges: CSR, group: np.ndarray) -> CSR:
     """The edges whose two ends lie in one group."""
-    names = group.astype(np.int32)
+    names = group.astype(FAST_INT)
     heads = diagonal(names)
     parts = [
         _matching(diagonal(names[start:stop]), A, heads, edges.weights is not None)

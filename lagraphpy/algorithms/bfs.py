@@ -20,6 +20,7 @@ from graphblas import Scalar, semiring
 
 from .._core.calls import algorithm
 from .._core.checks import one_of, optional_flag, whole_number
+from .._core.internals.kernels import FAST_INT
 from .._core.views import new_bitmap, new_sparse_vector, take_bitmap, take_dense, vector_from
 from ..engines.step import step
 from ..graph import as_graph
@@ -27,7 +28,7 @@ from ..results import BFSResult, VertexMap
 from ._sources import starting_rows
 from ._tuning.direction import Direction
 
-any_secondi = semiring.ss.any_secondi["INT32"]
+any_secondi = semiring.ss.any_secondi[FAST_INT]
 
 
 @algorithm
@@ -81,8 +82,8 @@ def bfs(
     edges, roots, n = graph._adjacency, starting_rows(graph, source, sources), graph.num_vertices
     levels_left = n if max_depth is None else whole_number("max_depth", max_depth)
 
-    frontier = new_sparse_vector(np.int32, n, roots, roots)  # q(v): the parent of v, just found
-    parent = new_bitmap(np.int32, n, roots, roots)  # p: its structure s(p) is the visited set
+    frontier = new_sparse_vector(FAST_INT, n, roots, roots)  # q(v): the parent of v, just found
+    parent = new_bitmap(FAST_INT, n, roots, roots)  # p: its structure s(p) is the visited set
     level = vector_from(np.zeros(n, np.int32))
     depth, one = Scalar.from_value(0, "INT32"), np.int32(1)
 

@@ -20,6 +20,7 @@ from graphblas import binary, semiring, unary
 from .._core.adjacency import Adjacency
 from .._core.calls import algorithm
 from .._core.csr import CSR
+from .._core.internals.kernels import FAST_INT
 from .._core.observe import grouped
 from .._core.views import lent, new_vector, put_dense, take_dense
 from ..engines.step import step
@@ -27,7 +28,7 @@ from ..graph import as_graph
 from ..results import VertexMap
 from ._tuning.giant import Giant
 
-min_first, min_second = semiring.min_first["INT32"], semiring.min_second["INT32"]
+min_first, min_second = semiring.min_first[FAST_INT], semiring.min_second[FAST_INT]
 
 BLOCK = 1 << 14  # vertices whose parents stay in the cache
 
@@ -63,7 +64,7 @@ def hook_trees(edges: Adjacency) -> np.ndarray:
     A, two_way = edges.matrix, edges.has_transpose and edges.symmetric
     giant = Giant(edges, two_way)
     root, rest = giant.roots, giant.rest  # f, and a mask of the rows that may lead to another tree
-    f, least = new_vector(np.int32, edges.size), new_vector(np.int32, edges.size)
+    f, least = new_vector(FAST_INT, edges.size), new_vector(FAST_INT, edges.size)
 
     @step
     def hook() -> None:

@@ -25,6 +25,7 @@ from graphblas import Vector, binary, semiring
 from .._core.adjacency import Adjacency
 from .._core.calls import algorithm
 from .._core.csr import CSR
+from .._core.internals.kernels import FAST_INT
 from .._core.observe import because, grouped, progressed
 from .._core.views import matrix_view, new_vector, put_dense, put_sparse, take_dense
 from ..engines.step import Step, step
@@ -33,7 +34,7 @@ from ..results import VertexMap
 from ._partitions import first_members
 from .components import component_roots
 
-min_first, less = semiring.min_first["INT32"], binary.lt["INT32"]
+min_first, less = semiring.min_first[FAST_INT], binary.lt[FAST_INT]
 
 DONE = -1  # the label of a vertex whose component is known: no offer is less
 
@@ -69,7 +70,7 @@ def strong_roots(edges: Adjacency) -> np.ndarray:
     if edges.symmetric:
         return component_roots(edges.csr.pattern)
     n, leader = edges.size, np.arange(edges.size)
-    frontier, label = new_vector(np.int32, n, "sparse"), new_vector(np.int32, n)
+    frontier, label = new_vector(FAST_INT, n, "sparse"), new_vector(FAST_INT, n)
     order = _first_order(edges)  # the vertices that are not done
     leads = np.arange(len(order)) == 0  # by place in the order
     steps = [_spreading(csr, frontier, label) for csr in (edges.csr, edges.in_csr)]
@@ -77,7 +78,7 @@ def strong_roots(edges: Adjacency) -> np.ndarray:
     for passes, spread in enumerate(cycle(steps)):
         if not len(order):
             break
-        place, labels = np.arange(len(order), dtype=np.int32), np.full(n, DONE, np.int32)
+        place, labels = np.arange(len(order), dtype=FAST_INT), np.full(n, DONE, FAST_INT)
         labels[order] = found = place
         way = "against" if passes % 2 else "along"
         for starts, who in ((leads, "the leaders"), (~leads, "those that no leader has reached")):
@@ -99,7 +100,7 @@ def strong_roots(edges: Adjacency) -> np.ndarray:
 
 
 def _spreading(edges: CSR, frontier: Vector, label: Vector) -> Step:
-    A = matrix_view(edges.pattern, one=np.int32(1))
+    A = matrix_view(edges.pattern, one=FAST_INT(1))
 
     @step
     def spread() -> None:

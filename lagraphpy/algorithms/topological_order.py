@@ -18,13 +18,14 @@ from graphblas import Scalar, binary, select, semiring
 
 from .._core.adjacency import Adjacency
 from .._core.calls import algorithm
+from .._core.internals.kernels import FAST_INT
 from .._core.views import adopt, matrix_view, new_vector, put_sparse, take_dense, vector_from
 from ..engines.step import step
 from ..errors import InputError
 from ..graph import Graph, as_graph
 
-plus_pair, min_first = semiring.plus_pair["INT32"], semiring.min_first["INT32"]
-minus, second, equal = binary.minus["INT32"], binary.second["INT32"], select.valueeq["INT32"]
+plus_pair, min_first = semiring.plus_pair[FAST_INT], semiring.min_first[FAST_INT]
+minus, second, equal = binary.minus[FAST_INT], binary.second[FAST_INT], select.valueeq[FAST_INT]
 
 NEVER = -1  # the generation of a vertex on a cycle, or after one
 SHOWN = 12  # vertices of a cycle in the error
@@ -67,11 +68,11 @@ def topological_order(G: Any) -> list[Any]:
 
 def generations(edges: Adjacency) -> np.ndarray:
     """The most edges on a path to each vertex, or `NEVER`."""
-    n, A = edges.size, matrix_view(edges.csr.pattern, one=np.int32(1))
-    in_degree = adopt(plus_pair(vector_from(np.ones(n, np.int32)) @ A).new()).to_dense(0)
-    frontier, first = new_vector(np.int32, n, "sparse"), np.flatnonzero(in_degree == 0)
-    waiting, generation = vector_from(in_degree), vector_from(np.full(n, NEVER, np.int32))
-    depth, zero, one = Scalar.from_value(0, "INT32"), np.int32(0), np.int32(1)
+    n, A = edges.size, matrix_view(edges.csr.pattern, one=FAST_INT(1))
+    in_degree = adopt(plus_pair(vector_from(np.ones(n, FAST_INT)) @ A).new()).to_dense(0)
+    frontier, first = new_vector(FAST_INT, n, "sparse"), np.flatnonzero(in_degree == 0)
+    waiting, generation = vector_from(in_degree), vector_from(np.full(n, NEVER, FAST_INT))
+    depth, zero, one = Scalar.from_value(0, FAST_INT), FAST_INT(0), FAST_INT(1)
 
     @step
     def release() -> None:
@@ -83,14 +84,14 @@ def generations(edges: Adjacency) -> np.ndarray:
         left = second(lost & waiting).new()
         frontier << equal(left, zero)
 
-    put_sparse(frontier, first, np.zeros(len(first), np.int32))
+    put_sparse(frontier, first, np.zeros(len(first), FAST_INT))
     release.repeat(frontier)
     return take_dense(generation)
 
 
 def _cycle_among(edges: Adjacency, stuck: np.ndarray) -> list[int]:
     """The rows of a cycle in the direction of its edges, from its least row."""
-    A, names = matrix_view(edges.csr.pattern, one=np.int32(1)), new_vector(np.int32, edges.size)
+    A, names = matrix_view(edges.csr.pattern, one=FAST_INT(1)), new_vector(FAST_INT, edges.size)
     put_sparse(names, stuck.copy(), stuck)
     before = adopt(min_first(names @ A).new()).to_dense(NEVER)
     row, seen = int(stuck[0]), dict[int, int]()

@@ -14,6 +14,7 @@ from .._core.any_adjacency import AnyAdjacency, Convert, RowBlock, Selector
 from .._core.cache import cached
 from .._core.csr import CSR
 from .._core.internals import stand_in
+from .._core.internals.kernels import FAST_INT
 from .._core.views import adopt, matrix_view, take_csr
 from ..errors import InputError
 from ._blocks import Block, Vectors, converted
@@ -95,7 +96,7 @@ class RemoteAdjacency(AnyAdjacency):
         return self.sides.incoming.degree
 
     def _stand_in(self, rows: Partition, other: str) -> Matrix:
-        dtype = np.int32 if (weights := self.telling_weights) is None else weights.dtype
+        dtype = FAST_INT if (weights := self.telling_weights) is None else weights.dtype
         home = Blocks(rows, partial(self.sides.at_hand, other), self._converts)
         return stand_in(dtype, self.size, self.size, home)
 
@@ -114,7 +115,7 @@ class RemoteAdjacency(AnyAdjacency):
         indptr = np.concatenate([[0], np.cumsum(AT.degree[rows])])
         indices = np.concatenate([indptr[:0], *(part.indices for part in parts)])
         weights = np.concatenate([p.weights for p in parts]) if parts and self.weighted else None
-        return matrix_view(CSR(indptr, indices, weights), self.size, one=np.int32(1))
+        return matrix_view(CSR(indptr, indices, weights), self.size, one=FAST_INT(1))
 
     def weights_at(self, tails: np.ndarray, heads: np.ndarray) -> np.ndarray:
         order, weights = tails.argsort(), np.empty(len(tails), self.matrix.dtype.np_type)

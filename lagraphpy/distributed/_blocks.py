@@ -10,6 +10,7 @@ from graphblas import Matrix
 
 from .._core.any_adjacency import Convert
 from .._core.csr import CSR
+from .._core.internals.kernels import FAST_INT
 from .._core.views import matrix_view
 
 
@@ -72,8 +73,8 @@ class Block(Parcel):
         return self.csr._replace(weights=converted(self.weights, converts))
 
     def matrix(self, converts: tuple[Convert | None, ...]) -> Matrix:
-        """A GraphBLAS view of those. An unweighted edge is an int32 1."""
-        return matrix_view(self.weighing(converts), self.ncols, one=np.int32(1))
+        """A GraphBLAS view of those. An unweighted edge is the integer 1."""
+        return matrix_view(self.weighing(converts), self.ncols, one=FAST_INT(1))
 
     def ends(self) -> tuple[np.ndarray, np.ndarray]:
         """The row and the column of every entry, in the whole matrix."""

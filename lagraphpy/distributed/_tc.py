@@ -13,6 +13,7 @@ from graphblas import Matrix, semiring
 from .._core.calls import algorithm
 from .._core.checks import one_of
 from .._core.csr import CSR
+from .._core.internals.kernels import FAST_INT
 from .._core.observe import progressed
 from .._core.views import BLOCK_ENTRIES, adopt, matrix_view, row_blocks, take_csr, vector_from
 from ..algorithms._tuning.triangle_plan import SCATTER_ROW, ordering_pays, seldom_overlap
@@ -69,7 +70,7 @@ def _hubs_first(graph: DistributedGraph) -> np.ndarray | None:
     degree = graph._adjacency.out_degree.astype(np.int64)
     if graph.directed and len(degree):
         everyone = vector_from(np.ones(len(degree), bool))
-        incoming = semiring.plus_pair["INT32"](everyone @ graph._adjacency.matrix)
+        incoming = semiring.plus_pair[FAST_INT](everyone @ graph._adjacency.matrix)
         degree += adopt(incoming.new()).to_dense(0)
     entries = int(degree.sum())
     seen = float(np.square(degree, dtype=np.float64).sum()) / max(entries, 1)

@@ -14,6 +14,7 @@ from graphblas import semiring
 
 from ..._core.adjacency import Adjacency
 from ..._core.internals import count, sampler
+from ..._core.internals.kernels import FAST_INT
 from ..._core.observe import because
 from ..._core.views import new_bitmap, new_vector, put_sparse, take_bitmap
 from ...engines.step import missed, push_cost, step
@@ -44,7 +45,7 @@ class Giant:
     """
 
     def __init__(self, edges: Adjacency, two_way: bool) -> None:
-        self.roots = np.arange(edges.size, dtype=np.int32)
+        self.roots = np.arange(edges.size, dtype=FAST_INT)
         self.rest: Any = None
         self.is_all = not edges.size
         # On a cluster each level is a round trip, and hooking needs fewer.

@@ -7,6 +7,7 @@ from graphblas import Scalar, Vector
 
 from ..._core.csr import CSR
 from ..._core.internals import setter
+from ..._core.internals.kernels import FAST_INT
 from ..._core.observe import because, progressed
 from ..._core.views import matrix_view, put_dense, put_sparse, take_dense
 
@@ -17,7 +18,7 @@ class Shells:
     """A graph's `matrix` in the narrowest `dtype` that holds its degrees, and their least."""
 
     def __init__(self, edges: CSR) -> None:
-        self.dtype = np.dtype(np.int32 if edges.size < 2**30 else np.int64)
+        self.dtype = np.dtype(FAST_INT if edges.size < 2**30 else np.int64)
         if edges.weights is not None:
             edges = edges._replace(weights=edges.weights.astype(self.dtype))
         self._edges, self.matrix = edges, matrix_view(edges, one=self.dtype.type(1))
