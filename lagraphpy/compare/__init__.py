@@ -67,7 +67,8 @@ def bfs(
         list of words is a command, which gets the graph's file, the source and a file to answer in.
     timeout : float or None
         The seconds that one call of a kernel may take. A function is first tried in a fork of this
-        process, where it can crash or hang. None sets no limit and makes no fork.
+        process, where it can crash or hang. None sets no limit and makes no fork. On Windows and
+        macOS there is no fork, and only a command has a limit.
 
     Returns
     -------

@@ -19,7 +19,9 @@ from typing import Any, NamedTuple, NoReturn
 from .._core.checks import real_number
 from ..errors import InputError
 
-CAN_FORK = hasattr(os, "fork")
+# On macOS a fork may crash or hang in a library that has started threads, such as the Accelerate
+# under NumPy or the libomp under SuiteSparse, and a right kernel would get the blame.
+CAN_FORK = hasattr(os, "fork") and sys.platform != "darwin"
 _LONGEST = 10**6  # seconds; the system's timers overflow at about twice this
 _SIGNALLED = 128  # an exit status of this plus a signal's number, as a shell reports one
 

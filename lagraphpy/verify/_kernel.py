@@ -73,7 +73,8 @@ def kernel(
         For the random graphs.
     timeout : float or None
         The seconds that one call may take, compiling included. A function is first tried in a fork
-        of this process, where it can crash or hang. None sets no limit and makes no fork.
+        of this process, where it can crash or hang. None sets no limit and makes no fork. On
+        Windows and macOS there is no fork, and only a command has a limit.
 
     Raises
     ------

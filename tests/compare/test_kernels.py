@@ -17,10 +17,11 @@ from scipy.sparse import csgraph
 
 from lagraphpy import Graph, LagraphError, compare
 from lagraphpy.cli import main
+from lagraphpy.verify._calls import CAN_FORK
 from tests.support import graph
 
 G = Graph.from_edges([("a", "b", 2), ("b", "c", 0), ("a", "c", 5), ("c", "c", 1)], vertices=["z"])
-forks = pytest.mark.skipif(not hasattr(os, "fork"), reason="only a fork can crash in safety")
+forks = pytest.mark.skipif(not CAN_FORK, reason="only a fork can crash in safety")
 
 
 def python(code, *words):

@@ -12,8 +12,9 @@ from scipy.sparse import csgraph
 
 from lagraphpy import LagraphError, VerificationError, verify
 from lagraphpy.verify import _cases, _kernel
+from lagraphpy.verify._calls import CAN_FORK
 
-forks = pytest.mark.skipif(not hasattr(os, "fork"), reason="only a fork can crash in safety")
+forks = pytest.mark.skipif(not CAN_FORK, reason="only a fork can crash in safety")
 
 
 @pytest.fixture(autouse=True)
