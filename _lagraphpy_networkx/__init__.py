@@ -18,7 +18,7 @@ NOTES = {
     "average_clustering": _CLUSTERING,
     "betweenness_centrality": "Only with ``weight=None``.",
     "bfs_layers": _TIES,
-    "closeness_centrality": f"{_WEIGHTS} None may be negative.",
+    "closeness_centrality": f"Not with ``sp=``. {_WEIGHTS} None may be negative.",
     "clustering": _CLUSTERING,
     "connected_components": "",
     "core_number": "",
@@ -28,7 +28,7 @@ NOTES = {
     "eigenvector_centrality": _WEIGHTS,
     "harmonic_centrality": f"Not with ``sources=``. {_WEIGHTS} None may be negative.",
     "has_path": "",
-    "hits": "Only where the scores are unique, and with ``normalized=True``.",
+    "hits": "By SVD, only where the scores are unique, and with ``normalized=True``.",
     "is_connected": "",
     "is_directed_acyclic_graph": "",
     "is_strongly_connected": "",
@@ -36,7 +36,10 @@ NOTES = {
     "jaccard_coefficient": "Not for graphs with self-loops.",
     "k_truss": "",
     "katz_centrality": _WEIGHTS,
-    "leiden_communities": "Without ``max_level``. Weights must be finite, and not negative.",
+    "leiden_communities": (
+        "Only for modularity, and without ``max_level`` or ``theta``. "
+        "Weights must be finite, and not negative."
+    ),
     "maximum_spanning_edges": _KRUSKAL,
     "maximum_spanning_tree": _KRUSKAL,
     "minimum_spanning_edges": _KRUSKAL,

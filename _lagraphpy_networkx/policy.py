@@ -6,6 +6,7 @@ whole graph until it is known that NetworkX would, and nothing here imports lagr
 
 from __future__ import annotations
 
+import re
 import sys
 from collections.abc import Collection, Sized
 from itertools import islice
@@ -48,28 +49,28 @@ UNDIRECTED = {"average_clustering", "clustering", "transitivity"}
 # NetworkX intersects the neighbours of each edge's ends for these: at least ten passes' time.
 PASSES = dict.fromkeys([*UNDIRECTED, "k_truss"], 10)
 
-# Each function's parameters after G. All that the rules read are None by default, but a `weight`
-# that is not in UNWEIGHTED.
+# Each function's parameters after G, in the newest NetworkX. One that a call leaves out is not in
+# `given`, so a rule that reads it must know its default.
 PARAMETERS = dict.fromkeys(NOTES, ()) | {
     ALL_PAIRS: ("cutoff",),
     "ancestors": ("source",),
     "average_clustering": ("nodes", "weight", "count_zeros"),
     BETWEENNESS: ("k", "normalized", "weight", "endpoints", "seed"),
     "bfs_layers": ("sources",),
-    "closeness_centrality": ("u", "distance", "wf_improved"),
+    "closeness_centrality": ("u", "distance", "wf_improved", "sp"),
     "clustering": ("nodes", "weight"),
     "diameter": ("e", "usebounds", "weight"),
     "dijkstra_path_length": ("source", "target", "weight"),
     "eigenvector_centrality": ("max_iter", "tol", "nstart", "weight"),
     "harmonic_centrality": ("nbunch", "distance", "sources"),
-    "hits": ("max_iter", "tol", "nstart", "normalized"),
+    "hits": ("max_iter", "tol", "nstart", "normalized", "method"),
     "katz_centrality": ("alpha", "beta", "max_iter", "tol", "nstart", "normalized", "weight"),
     FROM_SEVERAL: ("sources", "cutoff", "weight"),
     **dict.fromkeys(PREDICTIONS, ("ebunch",)),
     "descendants": ("source",),
     "has_path": ("source", "target"),
     "k_truss": ("k",),
-    "leiden_communities": ("weight", "resolution", "max_level", "seed"),
+    "leiden_communities": ("weight", "resolution", "max_level", "seed", "metric", "theta"),
     "modularity": ("communities", "weight", "resolution"),
     **dict.fromkeys(TREES, ("weight", "algorithm", "ignore_nan")),
     **dict.fromkeys(TREE_EDGES, ("algorithm", "weight", "keys", "data", "ignore_nan")),
@@ -86,7 +87,14 @@ ONE_PASS = "converting the graph takes as long as NetworkX's one pass over it"
 SMALL = "the graph is too small to repay a conversion"
 NARROW = "a search stays too narrow to repay a product for each level"
 
-_OLD_SAMPLING = nx.__version__.startswith("3.4")
+VERSION = tuple(map(int, re.findall(r"\d+", nx.__version__)[:2]))  # NetworkX's, such as (3, 7)
+
+# NetworkX 3.7 added these two choices, and each defaults to what the releases before did not do.
+HITS_METHOD = "power_iteration" if VERSION >= (3, 7) else "svd"
+LEIDEN_METRIC = "cpm" if VERSION >= (3, 7) else "modularity"
+LEIDEN_THETA = 0.01  # NetworkX's default
+HAS_LEIDEN = VERSION >= (3, 7)  # before, NetworkX left it to the backends
+
 _forgone = 0.0  # the edges that NetworkX has read only because lagraphpy was not imported
 
 
@@ -105,8 +113,15 @@ def can_run(name: str, args: tuple[Any, ...], kwargs: dict[str, Any]) -> bool | 
         return "only the sum over all sources is implemented"
     if name == "diameter" and given.get("e") is not None:
         return "the eccentricities are known already"
-    if name == "hits" and not given.get("normalized", True):
+    if given.get("sp") is not None:
+        return "the distances are known already"
+    by_svd = name == "hits" and given.get("method", HITS_METHOD) == "svd"
+    if by_svd and not given.get("normalized", True):
         return "the signs of scores that are not normalized are the solver's"
+    if name == "leiden_communities" and given.get("metric", LEIDEN_METRIC) != "modularity":
+        return 'only metric="modularity" is implemented'
+    if given.get("theta", LEIDEN_THETA) != LEIDEN_THETA:
+        return "the randomness of the refinement cannot be set"
     if name == FROM_SEVERAL and not isinstance(given.get("sources"), Collection):
         return "the sources can be read only once"
     if given.get("algorithm", "kruskal") != "kruskal":
@@ -119,7 +134,7 @@ def can_run(name: str, args: tuple[Any, ...], kwargs: dict[str, Any]) -> bool | 
         return "NetworkX defines it differently on directed graphs"
     if name == "has_path" and (given.get("source") is None or given.get("target") is None):
         return "None is no node"
-    if name == BETWEENNESS and given.get("k") is not None and _OLD_SAMPLING:
+    if name == BETWEENNESS and given.get("k") is not None and VERSION < (3, 5):
         return "NetworkX 3.4 scales a sample differently"
     return True
 
@@ -128,7 +143,7 @@ def should_run(name: str, args: tuple[Any, ...], kwargs: dict[str, Any]) -> bool
     """True, or why NetworkX would be done sooner. It is asked only about a NetworkX graph."""
     given = _arguments(name, args, kwargs)
     G = given["G"]
-    if not isinstance(G, nx.Graph) or name == "leiden_communities":  # NetworkX has no Leiden
+    if not isinstance(G, nx.Graph) or (name == "leiden_communities" and not HAS_LEIDEN):
         return True
     if name in IN_ORDER:
         return PARTIAL

@@ -11,6 +11,8 @@ import networkx as nx
 import numpy as np
 from networkx.algorithms.community.quality import NotAPartition
 
+from _lagraphpy_networkx.policy import HAS_LEIDEN, LEIDEN_METRIC, LEIDEN_THETA, VERSION
+
 from .._core.adjacency import Adjacency
 from .._core.labels import Labels
 from ..algorithms._partitions import contracted, renumbered
@@ -27,11 +29,24 @@ from ._structure import _mirrored
 
 
 def leiden_communities(
-    G: Any, weight: Any = "weight", resolution: Any = 1, max_level: Any = None, seed: Any = None
+    G: Any,
+    weight: Any = "weight",
+    resolution: Any = 1,
+    max_level: Any = None,
+    seed: Any = None,
+    *,
+    metric: str = LEIDEN_METRIC,
+    theta: float = LEIDEN_THETA,
 ) -> list[set[Any]]:
     graph = (net := _mirrored(G)).weighted(weight, "sum")
     number = (seed or random).randrange(2**32)  # NetworkX has made a generator of the seed
-    return list(_sets(net, leiden(graph, resolution=resolution, seed=number)._values))
+    try:
+        community = leiden(graph, resolution=resolution, seed=number)
+    except InputError as error:
+        if HAS_LEIDEN:  # which takes any weights and any resolution
+            raise NotImplementedError(str(error)) from error
+        raise
+    return list(_sets(net, community._values))
 
 
 def modularity(G: Any, communities: Any, weight: Any = "weight", resolution: Any = 1) -> float:
@@ -48,11 +63,18 @@ def modularity(G: Any, communities: Any, weight: Any = "weight", resolution: Any
     group = np.empty(len(net), np.int64)
     group[np.array(rows, np.int64)] = np.arange(len(parts)).repeat(list(map(len, parts)))
     if not graph.num_edges or (not ignores and graph._adjacency.weight_range == (0, 0)):
-        raise ZeroDivisionError("the edges weigh nothing")
+        return _weightless_modularity()
     try:
         return modularity_of(graph, group, resolution, not ignores)
-    except InputError as error:
-        raise ZeroDivisionError(str(error)) from None
+    except InputError:
+        return _weightless_modularity()
+
+
+def _weightless_modularity() -> int:
+    """NetworkX's answer where the weights of the edges sum to zero."""
+    if VERSION < (3, 7):
+        raise ZeroDivisionError("the weights of the edges sum to zero") from None
+    return 0
 
 
 def strongly_connected_components(G: Any) -> Iterator[set[Any]]:

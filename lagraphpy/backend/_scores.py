@@ -8,6 +8,9 @@ from typing import Any
 import networkx as nx
 import numpy as np
 
+from _lagraphpy_networkx.policy import HITS_METHOD, VERSION
+
+from .._core.csr import CSR
 from .._core.views import matrix_view
 from ..algorithms import diameter as _diameter
 from ..algorithms import hits as _hits
@@ -24,7 +27,7 @@ from ._paths import fitting, not_negative, require_finite
 
 
 def closeness_centrality(
-    G: Any, u: Any = None, distance: Any = None, wf_improved: bool = True
+    G: Any, u: Any = None, distance: Any = None, wf_improved: bool = True, *, sp: Any = None
 ) -> Any:
     net = network(G)
     if u is not None and u not in net:
@@ -55,7 +58,8 @@ def harmonic_centrality(
 def diameter(G: Any, e: Any = None, usebounds: bool = False, weight: Any = None) -> int:
     net = network(G)
     if not len(net):
-        raise ValueError("the null graph has no diameter")
+        refusal = nx.NetworkXPointlessConcept if VERSION >= (3, 7) else ValueError
+        raise refusal("the null graph has no diameter")
     try:
         return _diameter.diameter(net.pattern)
     except InputError:
@@ -105,10 +109,51 @@ def katz_centrality(
 
 
 def hits(
-    G: Any, max_iter: int = 100, tol: float = 1e-8, nstart: Any = None, normalized: bool = True
+    G: Any,
+    max_iter: int = 100,
+    tol: float = 1e-8,
+    nstart: Any = None,
+    normalized: bool = True,
+    *,
+    method: str = HITS_METHOD,
 ) -> tuple[dict[Any, float], dict[Any, float]]:
+    if method not in ("power_iteration", "svd"):
+        raise ValueError(f"method not supported: {method}")
     net = network(G)
-    if len(net) and max_iter <= 0:
+    if not len(net):
+        return {}, {}
+    if method == "svd":
+        hubs, authorities = _hits_by_svd(net, max_iter)
+    else:
+        hubs, authorities = _hits_by_power_steps(net, max_iter, tol, nstart, normalized)
+    return net.named(hubs), net.named(authorities)
+
+
+def _hits_by_power_steps(
+    net: Network, max_iter: int, tol: float, nstart: Any, normalized: bool
+) -> tuple[np.ndarray, np.ndarray]:
+    """NetworkX's steps a = Aᵀh and h = Aa, to its tolerance, so the very same scores."""
+    require_finite(graph := net.weighted("weight", "sum"))
+    hubs, n = _vector(net, nstart, 1), len(net)
+    if not hubs.sum():
+        raise nx.NetworkXError("nstart values must not sum to zero")
+    hubs /= hubs.sum()
+    add_from_tails = _product_with(graph._adjacency.in_csr)
+    add_from_heads = _product_with(graph._adjacency.csr)
+    with np.errstate(all="ignore"):  # without edges the scores are NaN, and fail as NetworkX's
+        for _ in range(max_iter):
+            authorities = add_from_tails(hubs, np.zeros(n))
+            hubs, last = add_from_heads(authorities, np.zeros(n)), hubs
+            hubs /= hubs.max()
+            if np.abs(hubs - last).sum() < tol:
+                if normalized:
+                    return hubs / hubs.sum(), authorities / authorities.sum()
+                return hubs, authorities / authorities.max()
+    raise nx.PowerIterationFailedConvergence(max_iter)
+
+
+def _hits_by_svd(net: Network, max_iter: int) -> tuple[np.ndarray, np.ndarray]:
+    if max_iter <= 0:
         raise nx.PowerIterationFailedConvergence(max_iter)
     if len(net) == 1:
         raise NotImplementedError("SciPy's solver refuses a single node")
@@ -116,7 +161,7 @@ def hits(
         hubs, authorities = _hits.hits(net.weighted("weight", "sum"))
     except (InputError, ConvergenceError) as error:
         raise NotImplementedError("the scores are not unique, or a weight is negative") from error
-    return net.named(hubs.to_numpy()), net.named(authorities.to_numpy())
+    return hubs.to_numpy(), authorities.to_numpy()
 
 
 def _with_lengths(net: Network, distance: Any) -> Graph:
@@ -138,7 +183,11 @@ def _vector(net: Network, values: Any, default: float) -> np.ndarray:
 def _product(net: Network, weight: Any) -> Callable[[np.ndarray, np.ndarray], np.ndarray]:
     graph = net.weighted(weight, "min")
     require_finite(graph)
-    return product_with(matrix_view(scaled(graph._adjacency.in_csr, 1)), np.float64, graph.weighted)
+    return _product_with(graph._adjacency.in_csr)
+
+
+def _product_with(rows: CSR) -> Callable[[np.ndarray, np.ndarray], np.ndarray]:
+    return product_with(matrix_view(scaled(rows, 1)), np.float64, rows.weights is not None)
 
 
 def _iterate(

@@ -137,7 +137,7 @@ def _networkx(p: Problem, forms: Forms) -> tuple[Any, Any]:
 def networkx_bfs(p: Problem) -> Runner:
     nx, G = _networkx(p, p.forms)
     return Runner(
-        lambda row: dict(nx.bfs_predecessors(G, row, backend="networkx")),
+        lambda row: {v: u for u, v in nx.bfs_edges(G, row, backend="networkx")},
         lambda output, row: Tree(None, p.parents(_dense(p, output, -1), row)),
     )
 

@@ -6,6 +6,7 @@ import networkx as nx
 import pytest
 
 from _lagraphpy_networkx import NOTES
+from _lagraphpy_networkx.policy import VERSION
 
 
 def function_named(name):
@@ -13,6 +14,8 @@ def function_named(name):
 
 
 SERVED = set(filter(function_named, NOTES))  # NetworkX 3.4 has no leiden_communities
+
+from_3_7 = pytest.mark.skipif(VERSION < (3, 7), reason="new in NetworkX 3.7")
 
 
 def outcome(name, G, *args, **options):

@@ -13,7 +13,7 @@ import pytest
 from networkx.utils.backends import _load_backend
 
 from _lagraphpy_networkx import NOTES
-from _lagraphpy_networkx.policy import PARAMETERS
+from _lagraphpy_networkx.policy import PARAMETERS, VERSION
 from lagraphpy import Graph, backend
 from lagraphpy._core.observe import observing
 from tests.algorithms.helpers import Log
@@ -21,6 +21,12 @@ from tests.backend.helpers import SERVED, function_named
 from tests.support import ROOT
 
 pytestmark = pytest.mark.filterwarnings("ignore:Note. conversions to backend graphs")
+
+ADDED_IN_3_7 = {
+    "closeness_centrality": ("sp",),
+    "hits": ("method",),
+    "leiden_communities": ("metric", "theta"),
+}
 
 
 def ran_here(function, *args, **options):
@@ -76,7 +82,8 @@ def test_the_announced_functions_exist_with_the_signatures_of_networkx():
         ours = inspect.signature(getattr(backend, name)).parameters.values()
         theirs = inspect.signature(function_named(name)).parameters.values()
         theirs = [(p.name, p.default) for p in theirs if not p.name.startswith("backend")]
-        assert [(p.name, p.default) for p in ours] == theirs
+        added = ADDED_IN_3_7.get(name, ()) if VERSION < (3, 7) else ()
+        assert [(p.name, p.default) for p in ours if p.name not in added] == theirs
         assert [p.name for p in ours] == ["G", *PARAMETERS[name]]
 
 

@@ -7,8 +7,9 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
+from _lagraphpy_networkx.policy import HAS_LEIDEN
 from lagraphpy import Graph
-from tests.backend.helpers import outcome
+from tests.backend.helpers import from_3_7, outcome
 from tests.backend.test_answers import check, few, networks
 from tests.backend.test_cheap_calls import assert_stays_cheap, counting, work
 
@@ -62,7 +63,39 @@ def test_modularity(H, random):
     check("modularity", H, [*parts, parts[0], {"no such node"}])
 
 
-@pytest.mark.skipif(not hasattr(nx.community, "leiden_communities"), reason="new in NetworkX 3.5")
+@pytest.mark.parametrize("weights", [[], [0, 0], [1, -1]])
+def test_the_modularity_of_edges_that_weigh_nothing_is_that_of_networkx(weights):
+    H = nx.empty_graph(3)
+    H.add_weighted_edges_from((v, v + 1, weight) for v, weight in enumerate(weights))
+    check("modularity", H, [{0}, {1, 2}])
+
+
+@from_3_7
+def test_leiden_is_served_for_modularity_and_for_no_other_metric():
+    H, leiden = nx.ring_of_cliques(4, 4), nx.community.leiden_communities
+    cliques = [set(range(start, start + 4)) for start in range(0, 16, 4)]
+    assert leiden(H, metric="modularity", seed=1, backend="lagraphpy") == cliques
+    assert leiden(Graph(H), metric="modularity", seed=1) == cliques
+    for options in ({}, {"metric": "cpm"}, {"metric": "modularity", "theta": 1}):
+        for G in (H, Graph(H)):
+            with pytest.raises(NotImplementedError):
+                leiden(G, **options, backend="lagraphpy")
+
+
+@from_3_7
+def test_the_priority_leaves_a_small_graph_to_the_leiden_of_networkx():
+    def steps(H):
+        return work(lambda: nx.community.leiden_communities(H, metric="modularity"), ["lagraphpy"])[
+            2
+        ]
+
+    assert steps(nx.ring_of_cliques(250, 10)) and not steps(nx.ring_of_cliques(4, 4))
+
+
+@pytest.mark.skipif(
+    HAS_LEIDEN or not hasattr(nx.community, "leiden_communities"),
+    reason="only NetworkX 3.5 and 3.6 leave Leiden to the backends",
+)
 def test_leiden_is_served_however_small_the_graph():
     H = nx.ring_of_cliques(4, 4)
     cliques = [set(range(start, start + 4)) for start in range(0, 16, 4)]

@@ -1,5 +1,6 @@
 """The backend's centralities, link predictions and searches give what NetworkX gives."""
 
+from functools import partial
 from itertools import islice
 
 import networkx as nx
@@ -7,6 +8,8 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
+from _lagraphpy_networkx.policy import VERSION
+from tests.backend.helpers import assert_same, from_3_7, outcome
 from tests.backend.test_answers import check, networks, nodes_of
 from tests.backend.test_cheap_calls import work
 from tests.support import FLOAT_WEIGHTS
@@ -57,9 +60,32 @@ def test_link_predictions_change_over_to_the_algebra_and_lose_nothing():
     assert steps and not scores(5)[2] and found == list(islice(nx.jaccard_coefficient(H), 2000))
 
 
-def test_hits_is_served_only_where_it_is_unique():
+@from_3_7
+def test_closeness_from_known_distances_is_declined():
+    H = nx.path_graph(3)
+    assert nx.closeness_centrality(H, sp=None, backend="lagraphpy") == nx.closeness_centrality(H)
+    with pytest.raises(NotImplementedError):
+        nx.closeness_centrality(H, sp=dict(nx.shortest_path_length(H)), backend="lagraphpy")
+
+
+@from_3_7
+@pytest.mark.filterwarnings("ignore:invalid value")
+@given(networks(FLOAT_WEIGHTS), st.sampled_from([100, 0, 3]), st.booleans(), st.data())
+def test_the_power_iteration_of_hits_takes_the_same_steps(H, max_iter, normalized, data):
+    start = data.draw(st.none() | st.fixed_dictionaries(dict.fromkeys(H, st.integers(0, 3))))
+    arguments = H, max_iter, 1e-6, start, normalized
+    found, expected = outcome("hits", *arguments, backend="lagraphpy"), outcome("hits", *arguments)
+    if isinstance(expected, tuple):
+        for ours, theirs in zip(found, expected, strict=True):
+            assert_same(ours, theirs)
+    else:
+        assert found is expected
+
+
+def test_hits_by_svd_is_served_only_where_it_is_unique():
+    hits = partial(nx.hits, method="svd") if VERSION >= (3, 7) else nx.hits
     H = nx.MultiDiGraph([(0, 1), (0, 1), (0, 2), (3, 2)])
-    for found, expected in zip(nx.hits(H, backend="lagraphpy"), nx.hits(H), strict=True):
+    for found, expected in zip(hits(H, backend="lagraphpy"), hits(H), strict=True):
         assert found == pytest.approx(expected, abs=1e-9)
     with pytest.raises(NotImplementedError):
-        nx.hits(nx.path_graph(4), backend="lagraphpy")
+        hits(nx.path_graph(4), backend="lagraphpy")

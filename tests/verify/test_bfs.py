@@ -84,7 +84,7 @@ def test_corrupted_levels_are_rejected_with_or_without_the_tree(changes, vertex,
 def test_a_changed_parent_passes_just_if_it_is_valid(H, data):
     source, vertex, other = (data.draw(st.sampled_from(list(H))) for _ in range(3))
     level = nx.single_source_shortest_path_length(H, source)
-    parent = dict(nx.bfs_predecessors(H, source))
+    parent = {v: u for u, v in nx.bfs_edges(H, source)}
     verify.bfs(H, source, parent, level)
     parent[vertex] = other
     steps_down = H.has_edge(other, vertex) and level.get(other, -9) + 1 == level.get(vertex)
