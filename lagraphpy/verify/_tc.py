@@ -71,7 +71,8 @@ def _uphill(graph: Graph) -> Any:
         lows.append(np.minimum(a, b))
         highs.append(np.maximum(a, b))
     ends = np.concatenate(lows), np.concatenate(highs)
-    return sparse.csr_array((np.ones(len(ends[0]), bool), ends), shape=(n, n))  # merges repeats
+    # `tocsr` merges repeats, which the constructor of a CSR array does not in SciPy 1.13.0.
+    return sparse.coo_array((np.ones(len(ends[0]), bool), ends), shape=(n, n)).tocsr()
 
 
 def _count(U: Any) -> int:

@@ -1,6 +1,18 @@
+import gc
+import sys
+
 import pytest
 
 from lagraphpy.io import _table, _text
+
+
+@pytest.fixture(autouse=True, scope="module")
+def frozen_heap():
+    """On Python 3.10 each of Arrow's reads scans the heap, which earlier tests have made huge."""
+    if sys.version_info < (3, 11):
+        gc.freeze()
+    yield
+    gc.unfreeze()
 
 
 @pytest.fixture(params=["python", "arrow"])
