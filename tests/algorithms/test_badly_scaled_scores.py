@@ -4,7 +4,7 @@ from unittest.mock import Mock
 
 import numpy as np
 import pytest
-from hypothesis import assume, given, settings
+from hypothesis import given, settings
 from hypothesis import strategies as st
 from scipy import sparse
 
@@ -56,7 +56,7 @@ def test_a_badly_scaled_component_leads_only_if_its_eigenvalue_does(loop):
 
 
 def test_a_graph_without_weights_can_be_badly_scaled_too():
-    sizes = np.repeat([8, 1], [24, 48])  # a cycle of layers, each joined wholly to the next
+    sizes = np.repeat([8, 1], [40, 80])  # a cycle of layers, each joined wholly to the next
     layer = np.repeat(np.arange(len(sizes)), sizes)
     A = (layer[:, None] + 1) % len(sizes) == layer
     assert_close(eigenvector(A), precise.unit(cycle(sizes.astype(float))[1][layer]))
@@ -142,6 +142,14 @@ def test_eigenvector_is_that_of_precise_arithmetic(A):
     assert_close(eigenvector(Graph(A, directed=True)), precise.eigenvector(A))
 
 
+@settings(max_examples=20)
+@given(st.lists(st.tuples(st.integers(1, 15), st.integers(-9, 9)), min_size=2, max_size=5))
+def test_a_cycle_with_stretches_of_any_weight(stretches):
+    lengths, digits = zip(*stretches, strict=True)
+    A, expected = cycle(np.repeat(10.0 ** np.array(digits), lengths))
+    assert_close(eigenvector(Graph(A, directed=True)), expected)
+
+
 @settings(max_examples=30)
 @given(matrices(digits=(3, 30)), st.sampled_from([0.5, 0.9999]), st.booleans())
 def test_katz_is_that_of_exact_arithmetic_up_to_the_true_bound(A, share, from_one):
@@ -157,8 +165,7 @@ def test_katz_is_that_of_exact_arithmetic_up_to_the_true_bound(A, share, from_on
 @settings(max_examples=30)
 @given(matrices(), st.sampled_from([1e3, 1e6, 1e15]))
 def test_hits_with_equal_heavy_weights_are_precise_or_refused(A, heavy):
-    A = np.where(A > 1, heavy, 1.0) * (A > 0)
-    assume(len(np.unique(A[A > 0])) == 2)
+    A = (A > 0) + heavy * np.eye(len(A))
     try:
         authorities = hits(Graph(A, directed=True))[1]
     except (ConvergenceError, ValueError):
