@@ -87,6 +87,29 @@ def test_a_later_process_finds_all_that_a_kernel_needs_in_the_cache(warm):
     run("advance, q = rotation(50_000)\nadvance()\nassert advance.engine == 'fused', advance", warm)
 
 
+ENDLESS = """
+import signal, threading
+n = 50_000
+A = Matrix.from_coo(np.arange(n), np.roll(np.arange(n), -1), 1)
+q = Vector.from_coo([0, 10], [7, 8], size=n)
+advance = step(lambda: q << semiring.min_first(q @ A))
+signal.signal(signal.SIGINT, signal.default_int_handler)
+with engine("fused"):
+    advance()
+    try:
+        threading.Timer(0.25, signal.raise_signal, [signal.SIGINT]).start()
+        advance.repeat(q)  # round and round
+    except KeyboardInterrupt:
+        assert advance.engine == "fused" and sorted(q.to_coo()[1]) == [7, 8]
+    else:
+        raise AssertionError("the loop ended by itself")
+"""
+
+
+def test_an_endless_loop_of_a_kernel_hears_ctrl_c(warm):
+    run(ENDLESS, warm)
+
+
 @pytest.mark.parametrize(("names", "cached"), [(CLOCKS, False), (WAITS, True)], ids=["new", "kept"])
 def test_a_missing_symbol_costs_neither_the_answer_nor_the_users_numba(
     names, cached, warm, tmp_path

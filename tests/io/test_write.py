@@ -231,6 +231,7 @@ def test_a_failed_write_leaves_the_old_file_whole(name, failure, tmp_path, monke
     assert os.listdir(tmp_path) == [name] and (tmp_path / name).read_text() == "old"
 
 
+@pytest.mark.skipif(os.name == "nt", reason="Windows has no mode bits, and links need a privilege")
 def test_a_replaced_file_keeps_its_links_and_permissions(tmp_path):
     target, link = tmp_path / "g.txt", tmp_path / "link.txt"
     target.touch(0o600)
