@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import functools
-from collections.abc import Collection
+from collections.abc import Callable, Collection, Iterable
 from typing import TYPE_CHECKING, Any, NamedTuple
 
 from graphblas import Matrix, Scalar, Vector
@@ -64,55 +64,56 @@ class Template:
 _interned = functools.lru_cache(maxsize=1024)(Template)
 
 
+def operand_of(thing: Any, statement: Statement, dimensions: dict[int, int]) -> Operand:
+    """An object of a statement. Its lengths are numbered in `dimensions`."""
+    kind, like = _KINDS.get(type(thing), "stack"), thing
+    if kind == "stack":
+        like = statement.inputs[0] if statement.kind == "push" else statement.out
+    lengths = like.array.shape if kind == "indices" else like.shape
+    shape = tuple([dimensions.setdefault(n, len(dimensions)) for n in lengths])
+    return Operand(kind, like.dtype, shape, False)
+
+
+def operation_of(s: Statement, number: Callable[[Any], int]) -> Operation:
+    out, inputs, mask = number(s.out), tuple(map(number, s.inputs)), None
+    if s.mask is not None:
+        mask = Mask(number(s.mask.parent), s.mask.structure, s.mask.complement)
+    return Operation(s.kind, out, inputs, s.op, mask, s.accum, s.replace, s.transposed, False)
+
+
+def template_of(
+    operands: Iterable[Operand], operations: Iterable[Operation], temporaries: Collection[int]
+) -> Template:
+    """The template in which the operands with these numbers are temporaries."""
+    marked, unwritten = [], set(temporaries)
+    for operation in operations:
+        marked.append(operation._replace(fresh=operation.out in unwritten))
+        unwritten.discard(operation.out)
+    return _interned(
+        tuple([x._replace(temporary=k in temporaries) for k, x in enumerate(operands)]),
+        tuple(marked),
+    )
+
+
 class Numbering:
     """Numbers the objects of statements, and their dimensions, in order of appearance.
 
     Attributes
     ----------
-    objects : list
-        By number. This is the only reference to them that it holds.
     numbers, dimensions : dict
         The number for each object's `id`, and for each length.
     """
 
-    def __init__(self) -> None:
+    def __init__(self, statements: Iterable[Statement]) -> None:
         self.objects: list[Any] = []
+        self.operands: list[Operand] = []
         self.numbers: dict[int, int] = {}
         self.dimensions: dict[int, int] = {}
-        self.operations: list[Operation] = []
-        self._operands: list[Operand] = []
+        self.operations = [operation_of(s, functools.partial(self._number, s)) for s in statements]
 
-    def add(self, s: Statement) -> None:
-        out = self._number(s.out, s)
-        inputs = tuple([self._number(x, s) for x in s.inputs])
-        mask = None
-        if s.mask is not None:
-            mask = Mask(self._number(s.mask.parent, s), s.mask.structure, s.mask.complement)
-        self.operations.append(
-            Operation(s.kind, out, inputs, s.op, mask, s.accum, s.replace, s.transposed, False)
-        )
-
-    def template(self, temporaries: Collection[int]) -> Template:
-        """The template of the statements so far, in which these operands are temporaries."""
-        operands, operations = self._operands.copy(), self.operations.copy()
-        unwritten = set(temporaries)
-        for at, operation in enumerate(operations):
-            if operation.out in unwritten:
-                unwritten.remove(operation.out)
-                operations[at] = operation._replace(fresh=True)
-                operands[operation.out] = operands[operation.out]._replace(temporary=True)
-        return _interned(tuple(operands), tuple(operations))
-
-    def _number(self, thing: Any, statement: Statement) -> int:
-        number = self.numbers.get(id(thing))
-        if number is None:
-            kind = _KINDS.get(type(thing), "stack")
-            like = thing
-            if kind == "stack":
-                like = statement.inputs[0] if statement.kind == "push" else statement.out
-            lengths = like.array.shape if kind == "indices" else like.shape
-            shape = tuple([self.dimensions.setdefault(n, len(self.dimensions)) for n in lengths])
-            number = self.numbers[id(thing)] = len(self.objects)
+    def _number(self, statement: Statement, thing: Any) -> int:
+        if id(thing) not in self.numbers:
+            self.numbers[id(thing)] = len(self.objects)
             self.objects.append(thing)
-            self._operands.append(Operand(kind, like.dtype, shape, False))
-        return number
+            self.operands.append(operand_of(thing, statement, self.dimensions))
+        return self.numbers[id(thing)]

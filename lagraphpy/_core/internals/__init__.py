@@ -30,11 +30,11 @@ from .deferred import (
     catch_up,
     copy_sparsity_control,
     is_dropped,
-    is_ordinary,
     is_recording,
     settle,
     watch_handles,
 )
+from .descriptions import Operands, described_call
 from .elsewhere import Home, count, hold, home_of, keeper_of, release, stand_in
 from .listeners import forced_reduction, listener, listening
 from .objects import (
@@ -68,6 +68,7 @@ __all__ = [
     "Mask",
     "Monoid",
     "OpBase",
+    "Operands",
     "PythonCall",
     "Semiring",
     "TransposedMatrix",
@@ -81,6 +82,7 @@ __all__ = [
     "copy_sparsity_control",
     "count",
     "counter",
+    "described_call",
     "forced_reduction",
     "give",
     "has_user_type",
@@ -93,7 +95,6 @@ __all__ = [
     "is_dropped",
     "is_everything",
     "is_literal",
-    "is_ordinary",
     "is_recording",
     "keeper_of",
     "listener",

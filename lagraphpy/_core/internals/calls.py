@@ -14,7 +14,6 @@ from graphblas.core.matrix import TransposedMatrix
 from graphblas.core.ss import matrix as ss_matrix
 from graphblas.core.ss import vector as ss_vector
 from graphblas.core.utils import _CArray, _Pointer, libget
-from graphblas.dtypes import _INDEX
 from graphblas.exceptions import check_status
 from suitesparse_graphblas import ffi
 
@@ -53,19 +52,24 @@ class Call(NamedTuple):
 
     def with_placeholders(self, numbers: dict[int, int]) -> Call:
         """The call without its objects, whose numbers are given by `id`."""
-        return self._with([_placeholder(x, numbers) for x in self.arguments])
+        return self.with_arguments([_placeholder(x, numbers) for x in self.arguments])
 
     def with_operands(self, operand: Callable[[int], Any]) -> Call:
         """The call with an object for each placeholder's number."""
         arguments = list(self.arguments)
         for at, x in enumerate(arguments):
-            if type(x) is _Placeholder:
+            if type(x) is Placeholder:
                 arguments[at] = x.view(operand(x.number)) if x.view else operand(x.number)
-        return self._with(arguments)
+        return self.with_arguments(arguments)
 
-    def captured(self) -> Call:
-        """The call with a copy of each literal and index array, which its caller may change."""
-        return self._with([_captured(x) for x in self.arguments])
+    def numbers_in(self, described: Call) -> dict[int, int]:
+        """The number for each object's `id`, given the same call with placeholders."""
+        pairs = zip(self.arguments, described.arguments, strict=True)
+        return {
+            id(owner(x.index if type(x) is AxisIndex else x)): placeholder.number
+            for x, placeholder in pairs
+            if type(placeholder) is Placeholder
+        }
 
     def adopt_casts(self) -> None:
         """Let the casts among the arguments die with the call, and not at a garbage collection."""
@@ -73,7 +77,7 @@ class Call(NamedTuple):
             if is_cast(x):
                 adopt(x)
 
-    def _with(self, arguments: list[Any]) -> Call:
+    def with_arguments(self, arguments: list[Any]) -> Call:
         return Call(self.name, arguments)
 
     @property
@@ -121,7 +125,7 @@ class PythonCall(Call):
             settle(argument)  # a stack has no handle whose use would do it
         self.function(*self.arguments)
 
-    def _with(self, arguments: list[Any]) -> Call:
+    def with_arguments(self, arguments: list[Any]) -> Call:
         return self.of(self.function, *arguments)
 
 
@@ -144,7 +148,7 @@ class Listener:
         return False
 
 
-class _Placeholder(NamedTuple):
+class Placeholder(NamedTuple):
     """An object's number, and what makes the argument of it: a mask, a transpose or a cast."""
 
     number: int
@@ -157,26 +161,14 @@ def _placeholder(argument: Any, numbers: dict[int, int]) -> Any:
     if number is None or type(argument) is _Pointer:
         return argument
     if behind is argument:
-        return _Placeholder(number, None)
-    return _Placeholder(number, _CASTS.get(type(argument), type(argument)))
+        return Placeholder(number, None)
+    return Placeholder(number, CASTS.get(type(argument), type(argument)))
 
 
-_CASTS: dict[type, Callable[[Any], Any]] = {
+CASTS: dict[type, Callable[[Any], Any]] = {
     Vector: lambda thing: cast(thing, Vector),
     Matrix: lambda thing: cast(thing, Matrix),
 }
-
-
-def _captured(argument: Any) -> Any:
-    kind = type(argument)
-    if kind is Scalar and argument._is_cscalar:
-        if argument.dtype is _INDEX or argument._empty or argument.dtype._is_udt:
-            return argument  # python-graphblas's own, or one with which a call never waits
-        copy = Scalar(argument.dtype, is_cscalar=True, name=argument.name)
-        copy.gb_obj[0], copy._empty = argument.gb_obj[0], False
-        return copy
-    array = argument.index if kind is AxisIndex else argument
-    return IndexArray(array.array.copy()) if type(array) is IndexArray else argument
 
 
 def _release_casts(arguments: Sequence[Any]) -> None:

@@ -42,14 +42,14 @@ def settle(thing: Any) -> None:
             backlog.settle(thing, True)
 
 
-def catch_up(run: Callable[[], T]) -> T:
-    """Call the function that runs a backlog. It may use any handle."""
+def catch_up(run: Callable[..., T], *arguments: Any) -> T:
+    """Call a function on behalf of a backlog. It may use any handle, and nothing is settled."""
+    return copy_context().run(_unwatched, run, arguments)
 
-    def unwatched() -> T:
-        _catching_up.set(True)
-        return run()
 
-    return copy_context().run(unwatched)
+def _unwatched(run: Callable[..., T], arguments: tuple[Any, ...]) -> T:
+    _catching_up.set(True)
+    return run(*arguments)
 
 
 def is_recording() -> bool:

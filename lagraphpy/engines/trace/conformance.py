@@ -8,8 +8,6 @@ from __future__ import annotations
 
 from typing import Any
 
-from graphblas import Matrix, Scalar, Vector
-
 from ..._core import internals
 from ..statements import Statement
 
@@ -17,15 +15,12 @@ Shape = tuple[int, ...]
 
 
 def conforms(s: Statement) -> bool:
-    """Whether the statement is of a known kind, on built-in types, and its shapes agree."""
-    if s.kind in ("other", "pop") or s.call.has_options:
+    """Whether the statement is of a known kind, with built-in types, and its shapes agree."""
+    if s.kind in ("other", "pop"):
         return False
-    for thing in s.objects():
-        if type(thing) in (Vector, Matrix, Scalar) and not internals.is_ordinary(thing):
-            return False
     if s.kind == "push":
         return True
-    if internals.is_literal(s.out) or (s.accum is not None and s.accum.is_positional):
+    if s.accum is not None and s.accum.is_positional:
         return False
     if any(op is not None and internals.takes_user_type(op) for op in (s.op, s.accum)):
         return False
@@ -65,12 +60,7 @@ def _indexed_shape(s: Statement) -> Shape | None:
     indexed = value if s.kind == "extract" else s.out
     if indexed.ndim != 1:
         return None
-    if type(index) is internals.IndexArray:
-        length = index.array.shape
-        if index.array.size and int(index.array.max()) >= indexed.shape[0]:
-            return None
-    else:
-        length = index.shape
+    length = index.array.shape if type(index) is internals.IndexArray else index.shape
     if s.kind == "extract":
         return length
     return s.out.shape if value.shape in ((), length) else None

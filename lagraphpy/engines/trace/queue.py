@@ -22,11 +22,11 @@ from ..._core.openmp import share_cores
 from ..choice import chosen, chosen_by_block
 from ..dispatch import Dispatcher
 from ..registry import Runner
-from ..statements import Program, Statement, decoded
-from ..template import Numbering, Operation
-from .conformance import conforms
+from ..stack import Stack
+from ..statements import Program
 from .pace import KERNEL_GAIN, current_pace
 from .restatements import DUPLICATIONS, restate_duplication, restate_scalar_update
+from .sequences import EMPTY
 
 MOST_WAITING = 48  # statements: more than a turn of most loops, and still quick to compile
 SITE_DEPTH = 14  # frames that tell statements apart, of which python-graphblas takes up to 8
@@ -66,15 +66,13 @@ class Queue(internals.Listener):
         self._reset()
 
     def _reset(self) -> None:
-        self._calls: list[Call] = []  # with placeholders, so that the references can be counted
-        self._numbering = Numbering()
-        self._written: set[int] = set()  # by `id`
+        self._sequence, self._operands = EMPTY, internals.Operands(Stack)
         self._sites: set[tuple[int, ...]] = set()
         if self in internals.backlogs:
             internals.backlogs.remove(self)
 
     def hear(self, name: str, arguments: list[Any]) -> Any:
-        is_busy = self._calls or self._error or self._pace.is_slow
+        is_busy = self._sequence.calls or self._error or self._pace.is_slow
         if is_busy or (chosen_by_block() or self._default_engine) not in _PACED:
             return self.call(Call(name, arguments))
         started = perf_counter()
@@ -87,7 +85,7 @@ class Queue(internals.Listener):
         if role == "creation":
             return call.run()
         if role == "dimension":
-            is_waiting = id(internals.owner(call.arguments[1])) in self._numbering.numbers
+            is_waiting = id(internals.owner(call.arguments[1])) in self._operands.numbers
             return internals.tell_dimension(call) if is_waiting else call.run()
         if role == "other":
             self.flush()
@@ -103,16 +101,17 @@ class Queue(internals.Listener):
         return result
 
     def reading(self, thing: Any) -> None:
-        if (self._calls or self._error) and not internals.is_literal(thing):
+        if (self._sequence.calls or self._error) and not internals.is_literal(thing):
             self.flush()
 
     def update_scalar(self, out: Scalar, value: Any, accum: Any) -> bool:
-        is_ours = bool(self._calls) and not internals.has_user_type(value)
+        is_ours = bool(self._sequence.calls) and not internals.has_user_type(value)
         return is_ours and self._is_deferring() and restate_scalar_update(out, value, accum)
 
     def settle(self, thing: Any, writing: bool) -> None:
-        is_written = id(thing) in self._written
-        if not (is_written or (writing and id(thing) in self._numbering.numbers)):
+        number = self._operands.numbers.get(id(thing))
+        is_written = number in self._sequence.written
+        if number is None or not (is_written or writing):
             return
         if get_ident() == self._thread:
             self.flush()
@@ -127,7 +126,7 @@ class Queue(internals.Listener):
 
     def flush(self) -> None:
         """Run what is waiting."""
-        if self._calls or self._error:
+        if self._sequence.calls or self._error:
             with process_lock(self._locks):
                 error, self._error = self._error, None
                 if error is not None:
@@ -140,7 +139,7 @@ class Queue(internals.Listener):
 
     def _is_new_constant(self, scalar: Scalar) -> bool:
         """Whether python-graphblas is passing a Python number, in a scalar without a name."""
-        return not scalar.name and id(scalar) not in self._numbering.numbers
+        return not scalar.name and id(scalar) not in self._operands.numbers
 
     def _is_deferring(self) -> bool:
         if not self._pace.is_slow and (chosen_by_block() or self._default_engine) in _PACED:
@@ -152,40 +151,41 @@ class Queue(internals.Listener):
         """Make a call wait. False if it must be made now."""
         if call.name in DUPLICATIONS:
             return self._defer_duplication(call)
-        statement = decoded(call.captured())
-        if not conforms(statement) or self._has_empty_argument(statement):
-            return False
         internals.watch_handles()
-        self._settle_others(statement)
+        for backlog in internals.backlogs.copy():
+            if backlog is not self:  # the statement may depend on another thread's or task's
+                for at, argument in enumerate(call.arguments):
+                    backlog.settle(internals.owner(argument), at == 0)
         engine, site = chosen_by_block() or self._default_engine, _site()
         with process_lock(self._locks):
             # A statement that comes again starts the next turn of a loop. Cutting there makes every
             # turn the same template.
-            is_full = site in self._sites or len(self._calls) >= MOST_WAITING
+            is_full = site in self._sites or len(self._sequence.calls) >= MOST_WAITING
             if is_full or engine != self._engine or self._error:
                 self.flush()
-            if not self._is_open:
-                return False
             self._engine = engine
             self._sites.add(site)
-            self._append(statement)
-        return True
+            return self._is_open and self._append(call)
 
-    def _append(self, statement: Statement) -> None:
+    def _append(self, call: Call) -> bool:
+        before = self._sequence
         try:
-            if not self._calls:
-                internals.backlogs.append(self)
-            self._written.add(id(statement.out))
-            self._numbering.add(statement)
-            self._calls.append(statement.call.with_placeholders(self._numbering.numbers))
-        except BaseException:  # after Ctrl-C the lists may disagree, so it ends the run here too
-            self._reset()
-            raise
+            longer = before.followed_by(call, self._operands)
+            if longer is not None:
+                if self not in internals.backlogs:
+                    internals.backlogs.append(self)
+                self._sequence = longer
+            return longer is not None
+        finally:
+            if self._sequence is EMPTY:
+                self._reset()
+            elif self._sequence is before:
+                self._operands.truncate(len(before.operands), before.dimensions)
 
     def _defer_duplication(self, call: Call) -> bool:
         """A copy of a matrix is made at once, since it must be stored as its original is."""
         original = call.arguments[1]
-        is_waiting = id(original) in self._numbering.numbers
+        is_waiting = id(original) in self._operands.numbers
         if not is_waiting or type(original) is Matrix:
             return False
         restate_duplication(call)
@@ -193,22 +193,8 @@ class Queue(internals.Listener):
             internals.copy_sparsity_control(original, internals.owner(call.arguments[0]))
         return True
 
-    def _has_empty_argument(self, statement: Statement) -> bool:
-        """Whether the operator is given a scalar that is known to have no value."""
-        places = {"bind1st": (0,), "union": (1, 3), "bind2nd": (1,), "index": (1,), "select": (1,)}
-        scalars = (statement.inputs[at] for at in places.get(statement.kind, ()))
-        numbers = self._numbering.numbers
-        return any(id(x) not in numbers and not internals.count(x) for x in scalars)
-
-    def _settle_others(self, statement: Statement) -> None:
-        """Run what other threads and tasks have waiting, where this statement depends on it."""
-        for backlog in internals.backlogs.copy():
-            if backlog is not self:
-                for thing in statement.objects():
-                    backlog.settle(thing, thing is statement.out)
-
     def _run(self) -> None:
-        if not self._calls:
+        if not self._sequence.calls:
             return
         try:
             internals.catch_up(self._run_program)
@@ -223,38 +209,22 @@ class Queue(internals.Listener):
             dispatcher.run(self._engine, None, 1)
         seconds, self.runner = perf_counter() - started, dispatcher.runner
         is_kernel = self.runner is not None and self.runner.engine != "suitesparse"
-        self._pace.note(seconds * KERNEL_GAIN if is_kernel else seconds, len(self._calls))
+        self._pace.note(seconds * KERNEL_GAIN if is_kernel else seconds, len(self._sequence.calls))
 
     def _program(self) -> Program:
         """The waiting statements. What they make and the user has dropped is a temporary."""
-        numbering = self._numbering
-        objects, operations = numbering.objects, numbering.operations
-        # A cast refers to its object until a garbage collection, and the template must not depend
-        # on when that comes. Every scalar is cast, and so is the right side of an inner product.
-        cast = {x.inputs[1] for x in operations if x.kind == "inner"}
-        dropped = [
-            number
-            for number in range(len(objects))
-            if type(objects[number]) in (Vector, Matrix)
-            and number not in cast
-            and internals.is_dropped(objects, number)
-        ]
-        temporaries = {k for k in dropped if _is_made_by(operations, k, objects[k])}
-        for number in dropped:
-            internals.adopt(objects[number])  # its memory is then freed with the program
+        sequence, objects = self._sequence, self._operands.objects
+        temporaries = tuple(
+            [
+                number
+                for number, needs_empty in sequence.made.items()
+                if internals.is_dropped(objects, number)
+                and not (needs_empty and internals.count(objects[number]))
+            ]
+        )
         operands = [None if k in temporaries else thing for k, thing in enumerate(objects)]
-        template = numbering.template(temporaries)
-        return Program(template, tuple(numbering.dimensions), operands, self._calls, {})
-
-
-def _is_made_by(operations: list[Operation], number: int, thing: Any) -> bool:
-    """Whether the operations would do the same if an operand were empty at the start."""
-    for operation in operations:
-        if number in operation.reads():
-            return False
-        if operation.out == number:
-            return not operation.keeps_entries() or not internals.count(thing)
-    return False
+        dimensions = tuple(self._operands.dimensions)
+        return Program(sequence.template(temporaries), dimensions, operands, sequence.calls, {})
 
 
 def _site() -> tuple[int, ...]:

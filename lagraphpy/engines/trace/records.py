@@ -10,7 +10,7 @@ from typing import Any
 
 from ..._core import internals
 from ..statements import Program, decoded
-from ..template import Numbering
+from ..template import Numbering, template_of
 from .guards import Guard, Guards, Unrecordable
 from .tape import Abandon, Tape
 
@@ -29,12 +29,10 @@ class Record:
     """
 
     def __init__(self, guards: Guards, tape: Tape) -> None:
-        numbering = Numbering()
-        for call in tape.calls:
-            numbering.add(decoded(call))
+        numbering = Numbering(map(decoded, tape.calls))
         numbers = numbering.numbers
         temporaries = {numbers[key] for key in tape.made if key in tape.written and key in numbers}
-        self._template = numbering.template(temporaries)
+        self._template = template_of(numbering.operands, numbering.operations, temporaries)
         self._calls = [call.with_placeholders(numbers) for call in tape.calls]
         self._dimensions = [(guards.dimensions.get(n), n) for n in numbering.dimensions]
 
