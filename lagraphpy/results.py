@@ -284,17 +284,28 @@ class SSSPResult:
         The vertex before each on such a path; the source is its own. Found when first read.
     """
 
-    def __init__(self, distance: VertexMap, find_parent: Callable[[], VertexMap]) -> None:
-        self.distance, self._find_parent = distance, find_parent
+    _walk_back: Callable[[int], list[int] | None] | None = None
+
+    def __init__(
+        self,
+        distance: VertexMap,
+        find_parent: Callable[[], VertexMap],
+        *,
+        _walk_back: Callable[[int], list[int] | None] | None = None,
+    ) -> None:
+        self.distance, self._find_parent, self._walk_back = distance, find_parent, _walk_back
 
     @cached
     def parent(self) -> VertexMap:
         parent = self._find_parent()
-        del self._find_parent  # it holds the graph
+        del self._find_parent, self._walk_back  # they hold the graph
         return parent
 
     def path(self, vertex: Hashable) -> list[Any]:
         """A shortest path from the source to `vertex`; a `KeyError` if there is none."""
+        walk_back = self._walk_back
+        if walk_back and (rows := walk_back(self.distance._row(vertex))):
+            return self.distance._labels.take(np.array(rows[::-1])).tolist()
         return _path(self.parent, vertex)
 
     def __getstate__(self) -> dict[str, Any]:

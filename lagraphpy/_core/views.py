@@ -160,6 +160,14 @@ def glance(vector: Vector, k: int) -> np.ndarray | None:
     return array_at(seen.values, seen.entries, vector.dtype.np_type)[spread]
 
 
+def entry_of(vector: Vector, index: int) -> Any:
+    """`vector.get(index)`, which of a full vector takes a tenth of the time."""
+    seen = None if keeper_of(vector) else peek(vector)
+    if seen is None or seen.form != "full" or seen.iso:
+        return vector.get(index)
+    return array_at(seen.values, seen.entries, vector.dtype.np_type).item(index)
+
+
 class lent:
     """Let an empty `vector` read `values` in place, as an input only, for the length of a block."""
 

@@ -10,7 +10,8 @@ import numpy as np
 from graphblas import Vector
 
 from .._core.checks import real_number
-from .._core.views import sampler
+from .._core.internals import count
+from .._core.views import entry_of, sampler
 from ..errors import InputError
 from ..graph import Graph
 from ._lengths import Lengths
@@ -42,8 +43,8 @@ class Goal:
 
     def is_passed(self, distance: Vector, pending: Vector) -> bool:
         """Whether every distance that is wanted is final."""
-        nearest = sampler(pending)(pending.nvals)[1].min().item()  # it stays with its engine
-        return nearest > self._bound(None if self._row is None else distance.get(self._row))
+        nearest = sampler(pending)(count(pending))[1].min().item()  # it stays with its engine
+        return nearest > self._bound(None if self._row is None else entry_of(distance, self._row))
 
     def trim(self, distance: np.ndarray) -> np.ndarray:
         """Forget the distances that lie beyond."""

@@ -13,6 +13,7 @@ from .._core.any_adjacency import RowBlock
 from .._core.arguments import distance_overflow, negative_cycle
 from .._core.calls import algorithm
 from .._core.csr import CSR
+from .._core.internals.kernels import FAST_INT
 from .._core.observe import observing
 from .._core.views import adopt, matrix_view, take_bitmap, take_csr, vector_from
 from ..errors import NegativeCycleError
@@ -22,17 +23,68 @@ from ._lengths import Lengths
 from .bfs import bfs
 
 FIRST_CYCLE_CHECK = 32  # rounds. A check reads every edge, so the gaps between checks then double.
+# Paths are walked back until that has taken about as long as finding every parent would.
+WALKS, WALK_COST = 2000, 8  # edges that may always be read; a parent costs an eighth of one an edge
 ROUNDING = 1e-12  # a sum of floats that is this small beside its terms counts as zero
 
 
-@algorithm
-def path_tree(graph: Graph, roots: np.ndarray, distance: np.ndarray) -> VertexMap:
+class PathTree:
     """Parents for final distances.
 
-    An edge (u, v) is tight if d(u) + A(u, v) = d(v). Any tight edge into v would do as its parent
-    edge, but for cycles of zero weight; a breadth-first search over them always gives a tree.
+    An edge (u, v) is tight if d(u) + A(u, v) = d(v). Where every edge lengthens a path, a vertex's
+    parent is the first vertex with a tight edge to it. Otherwise tight edges may form cycles, and
+    a breadth-first search over them gives a tree.
     """
-    lengths = Lengths(graph._adjacency)
+
+    def __init__(
+        self, graph: Graph, lengths: Lengths, roots: np.ndarray, distance: np.ndarray
+    ) -> None:
+        self._graph, self._lengths, self._roots, self._distance = graph, lengths, roots, distance
+        self._edges_left = WALKS + lengths.edges.entries // WALK_COST
+
+    @cached_property
+    def _is_increasing(self) -> bool:
+        lengths, distance = self._lengths, self._distance
+        if lengths.dtype.kind != "f":
+            return lengths.low > 0 and not lengths.huge
+        return lengths.low > np.spacing(distance[distance < np.inf].max())
+
+    @algorithm
+    def parents(self) -> VertexMap:
+        graph, lengths, roots, distance = self._graph, self._lengths, self._roots, self._distance
+        if not self._is_increasing:
+            return _searched_tree(graph, lengths, roots, distance)
+        tight = lengths.edges.selected(edges_within, distance, distance, lengths.infinity)
+        parent, found = _first_tails(tight.matrix)
+        parent[roots], found[roots] = roots, True
+        return VertexMap(graph.labels, parent, found, of_vertices=True)
+
+    def walk_back(self, row: int) -> list[int] | None:
+        """The rows from a reached one back to its source. None if all the parents come cheaper."""
+        edges = self._lengths.edges
+        if edges.remote or self._edges_left < 0 or not self._is_increasing or not edges.may_pull():
+            return None
+        csr, distance, rows = edges.in_csr, self._distance.data, [row]
+        indptr, tails = csr.indptr.data, csr.indices.data
+        weights = None if csr.weights is None else csr.weights.data
+        while distance[row]:
+            entry = indptr[row]
+            while distance[tails[entry]] + (weights[entry] if weights else 1) != distance[row]:
+                entry += 1
+            self._edges_left -= entry + 1 - indptr[row]
+            rows.append(row := tails[entry])
+        return rows
+
+
+def _first_tails(edges: Matrix) -> tuple[np.ndarray, np.ndarray]:
+    """The first vertex with an edge to each, and whether there is one."""
+    everyone = vector_from(np.ones(edges.nrows, bool))
+    return take_bitmap(adopt(semiring.ss.min_secondi[FAST_INT](everyone @ edges).new()))
+
+
+def _searched_tree(
+    graph: Graph, lengths: Lengths, roots: np.ndarray, distance: np.ndarray
+) -> VertexMap:
     # Over negative edges, one source may lie nearer to another than to itself.
     own = roots[distance[roots] == 0] if len(roots) > 1 else roots
     sources = graph.labels.take(own if len(own) else roots).tolist()
@@ -141,8 +193,7 @@ class NegativeCycleWatch:
         best, offered = take_bitmap(adopt(semiring.min_plus(reached @ lengths.matrix).new()))
         bound = np.where(offered, best, distance)
         edges = lengths.edges.selected(edges_within, distance, bound, lengths.infinity).matrix
-        everyone = vector_from(np.ones(n, bool))
-        return best, *take_bitmap(adopt(semiring.ss.min_secondi(everyone @ edges).new()))
+        return best, *_first_tails(edges)
 
     def _would_wrap(self, frontier: Vector) -> bool:
         rows, values = frontier.to_coo()

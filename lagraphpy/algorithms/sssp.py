@@ -13,7 +13,6 @@ filter and the change of direction are those of the Spla library, which credits 
 from __future__ import annotations
 
 from collections.abc import Hashable, Iterable
-from functools import partial
 from typing import Any
 
 from graphblas import Matrix, Scalar, Vector, binary, monoid, select, semiring
@@ -26,7 +25,7 @@ from ..graph import as_graph
 from ..results import SSSPResult, VertexMap
 from ._goal import Goal
 from ._lengths import Lengths
-from ._path_tree import path_tree
+from ._path_tree import PathTree
 from ._sources import starting_rows
 from ._tuning.schedule import Schedule
 
@@ -128,7 +127,6 @@ def sssp(
             schedule.rounds_run = push.repeat(schedule.while_best, limit=schedule.rounds)
 
     found = goal.trim(take_dense(distance))  # without what lies beyond a target or a cutoff
-    return SSSPResult(
-        VertexMap(graph.labels, *lengths.finish(found, goal.met)),
-        partial(path_tree, graph, roots, found),
-    )
+    tree = PathTree(graph, lengths, roots, found)
+    distances = VertexMap(graph.labels, *lengths.finish(found, goal.met))
+    return SSSPResult(distances, tree.parents, _walk_back=tree.walk_back)

@@ -75,9 +75,11 @@ class Auto(Runner):
         useful, compiling = fused.useful_seconds - useful, compile_time.seconds - compiling
         overhead = perf_counter() - started - useful - compiling
         gain = useful + STATEMENT * rounds * len(self._program.template.operations)
-        account.loss = max(account.loss + overhead - gain, 0.0)
-        if account.loss > TOLERATED + TOLERATED_EACH * self._entries:
-            account.debt, account.loss = PENALTY * account.loss, 0.0
+        # No single call counts for much, since the process may have lost its core meanwhile.
+        tolerated = TOLERATED + TOLERATED_EACH * self._entries
+        account.loss = max(account.loss + min(overhead - gain, tolerated / 4), -tolerated)
+        if account.loss > tolerated:
+            account.debt, account.loss = PENALTY * max(account.loss, overhead), 0.0
         self.engine, self.push_cost = fused.engine, fused.push_cost
         self.fallback_reason = fused.fallback_reason
         return rounds

@@ -31,6 +31,7 @@ CLING = 4  # splitting, once begun, goes on down to so many times fewer
 BRAKE = 2  # while the pending set grows g-fold a round, most of it is far from final: take 1/g²
 STEADY = 2.0  # a pending set that changes by less than this factor may go twice as long unwatched
 MOST_ROUNDS = 128  # with one delta
+SMALL = 1 << 12  # edges. Bellman-Ford relaxes so many in the time that a few choices take.
 SAMPLE = 256
 # Weights of many magnitudes make most relaxations vain. The share is then cut, by up to THRIFTIEST.
 WASTEFUL, FRUGAL = 2.5, 1.5  # relaxations for each vertex that is reached
@@ -73,7 +74,9 @@ class Schedule:
     def choose(self, *pushes: Step) -> str | None:
         """ "all", "nearest" or "pull"; None when the search is over."""
         size, lengths = count(self._pending), self._lengths
-        if not size or (self._goal and self._goal.is_passed(self._distance, self._pending)):
+        if not size:
+            return None
+        if self._goal and self.rounds_run and self._goal.is_passed(self._distance, self._pending):
             return None
         if lengths.negative:  # no distance is final early, and Bellman-Ford's bound needs them all
             if self._cycles.ends_search(self._pending):
@@ -83,6 +86,11 @@ class Schedule:
             return "all"
         if lengths.huge:
             return self._within_range(size)
+
+        if self._delta is None and self._edges.entries <= SMALL and not self._edges.remote:
+            because(lambda: "the graph is too small to be worth a choice: all pending are relaxed")
+            self.rounds = MOST_ROUNDS
+            return "all"
 
         self._sweep.push_cost = push_cost(*pushes)
         self._judge()
