@@ -2,12 +2,35 @@
 
 from __future__ import annotations
 
+from typing import NamedTuple
+
 from ..operators import BOOL
 from .effects import Effects, assuming, first_overwrite, slots_gathered, slots_read
 from .expressions import TRUE
 from .fusion import FusedLoop, Fusion
 from .interface import Format, Interface, Vector
 from .signature import Op, Signature, Slot
+
+
+class Options(NamedTuple):
+    """What a device allows of a plan.
+
+    Attributes
+    ----------
+    races : bool
+        Whether a push may read what other iterations write, as `direct` and `in_place` ones do.
+    lists : bool
+        Whether a vector may be a `Format.LIST`.
+    float64 : bool
+        Whether long sums of float32 may be taken in float64.
+    """
+
+    races: bool = True
+    lists: bool = True
+    float64: bool = True
+
+
+ANY_PLAN = Options()
 
 
 class Plan:
@@ -24,15 +47,16 @@ class Plan:
         that vector's. The loop would only have copied the results there.
     """
 
-    def __init__(self, signature: Signature) -> None:
-        fusion = Fusion(signature)
+    def __init__(self, signature: Signature, options: Options = ANY_PLAN) -> None:
+        fusion, self.options = Fusion(signature), options
         self._ops, self._dense = signature.ops, fusion.dense
         self.slots, self.evaluator, self.loops = signature.slots, fusion.evaluator, fusion.loops
         self.in_place: dict[int, int] = {}
         listed: set[int] = set()
         looked_up: set[int] = set()
         for loop in self.loops:
-            self._try_in_place(loop)
+            if options.races:
+                self._try_in_place(loop)
             listed |= self._listed(loop)
             looked_up |= self._looked_up(loop)
         stored = listed | looked_up | {slot for p in self.loops for slot in p.effects.outputs}
@@ -43,7 +67,7 @@ class Plan:
         }
         self.direct: dict[int, int] = {}
         for loop in self.loops:
-            if (push := loop.push) and push.mask and self._is_direct(loop):
+            if options.races and (push := loop.push) and push.mask and self._is_direct(loop):
                 self.direct[push.out] = push.mask.slot
                 del self.formats[push.out]
         self._add_compactions()
@@ -112,7 +136,7 @@ class Plan:
             return Format.FULL
         if not listed:
             return Format.BITMAP
-        return Format.SPARSE_SET if looked_up else Format.LIST
+        return Format.LIST if self.options.lists and not looked_up else Format.SPARSE_SET
 
     def _listed(self, loop: FusedLoop) -> set[int]:
         listed = set()

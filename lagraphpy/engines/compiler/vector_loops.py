@@ -9,7 +9,7 @@ from __future__ import annotations
 from collections.abc import Iterable, Iterator, Mapping
 from contextlib import contextmanager
 
-from ..operators import BOOL, INT32, INT64, running
+from ..operators import BOOL, INT32, INT64, Monoid, running
 from .arithmetic import is_final, multiply
 from .effects import INDEX, Entry, assuming, coordinates, length_of, size_of
 from .expressions import (
@@ -71,6 +71,9 @@ class _Lowering:
         self._setup: Block | None = None  # of the `Forall` that is being written
         self._sums: dict[int, Sum] = {}
 
+    def _running(self, monoid: Monoid) -> Monoid:
+        return running(monoid) if self.plan.options.float64 else monoid
+
     # The arrays of a slot.
 
     def _values(self, slot: int) -> Array:
@@ -116,7 +119,7 @@ class _Lowering:
         for slot in loop.effects.sums:
             op = next(op for op in loop.ops if op.out == slot)
             if op.kind == "reduce":
-                self._sums[slot] = code.new_sum(f"{{{slot}}}", running(op.op))
+                self._sums[slot] = code.new_sum(f"{{{slot}}}", self._running(op.op))
             else:
                 self._add_item(slot)
         if loop.push is not None:
@@ -342,7 +345,7 @@ class _Lowering:
         code.emit(AtomicUpdate(values, INDEX, monoid, term))
 
     def _pull(self, op: Op, wanted: Expr, known: Substitution) -> None:
-        code, (vector, matrix), monoid = self.code, op.inputs, running(op.op.monoid)
+        code, (vector, matrix), monoid = self.code, op.inputs, self._running(op.op.monoid)
         code.evaluate([(wanted, f"{{{op.out}}}_wanted")], known)
         self._sums[op.out] = total = code.new_sum(f"{{{op.out}}}", monoid)
         with code.when(known(wanted)):
