@@ -13,6 +13,7 @@
 `row_signature`    A matrix product and the statements that can follow it row by row.
 `row_loops`        Those as IR.
 `rewrites`         Rewrites of the IR that any device may use.
+`prefetch`         The rewrites that ask for memory before it is needed.
 `python`           The IR as Python, which `step.kernel` shows.
 =================  =================================================================================
 """

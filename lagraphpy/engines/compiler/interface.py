@@ -10,6 +10,8 @@ from typing import NamedTuple
 
 from .signature import Slot
 
+FAR_AHEAD = 32  # entries between the request for a scattered value and its use
+
 
 class Format(Enum):
     FULL = "an array of values"

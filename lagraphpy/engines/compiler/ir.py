@@ -145,6 +145,13 @@ class Return(NamedTuple):
     value: Expr
 
 
+class Prefetch(NamedTuple):
+    """Start to bring an item into the cache. An index out of range does no harm."""
+
+    array: Array
+    at: Expr
+
+
 # Loops that a device may run in its own way.
 
 

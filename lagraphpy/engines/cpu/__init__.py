@@ -2,7 +2,6 @@
 
 =================  =================================================================================
 `schedule`         The list of rewrites, and the loops as functions that threads can share.
-`prefetch`         The rewrites that ask for memory before it is needed.
 `intersections`    The rewrite that makes two rows meet.
 `instructions`     The statements that only this device has.
 `llvm`             The renderer.

@@ -53,13 +53,6 @@ class Atomic(NamedTuple):
     ordered: bool = False
 
 
-class Prefetch(NamedTuple):
-    """Start to bring an item into the cache. An index out of range does no harm."""
-
-    array: Array
-    at: Expr
-
-
 class Pause(NamedTuple):
     """Tell the core that this thread is spinning."""
 

@@ -11,6 +11,7 @@ from graphblas import Matrix
 
 from ..._core import internals
 from ..._core.csr import CSR
+from ..compiler.interface import FAR_AHEAD
 from ..facts import stored_rows
 from .frame import Frame, address
 
@@ -19,7 +20,6 @@ NARROW_AFTER = 2e-9  # seconds that kernels have spent on an array, for each of 
 LEAST_NARROWED = 1 << 18  # fewer indices stay in the cache as they are
 UNCACHED = 1 << 19  # a pull from a shorter vector is a fifth slower for fetching ahead
 NEAR = 1 << 11  # the processor fetches ahead by itself where a row's indices lie so close
-FAR_AHEAD = 32  # entries between the request for a scattered value and its use
 
 
 def is_scattered(indices: np.ndarray) -> bool:

@@ -11,16 +11,17 @@ from graphblas import Scalar
 from ..._core import internals
 from ..._core.csr import CSR
 from ..._core.observe import product_progressed
-from ..._core.views import csr_of, matrix_view, new_vector, put_bitmap, put_sparse, row_blocks
+from ..._core.views import csr_of, row_blocks
 from ..compiler.row_signature import RESULTS, RowSignature, RowTranslation
 from ..compiler.signature import Op
 from ..condition import While
-from ..facts import DENSE, check_not_hypersparse, is_by_column, slot_names
+from ..facts import check_not_hypersparse, slot_names
 from ..partition import Segment
 from ..products import Work
 from ..registry import NoKernel
+from ..row_results import deliver, within_mask
 from ..segments import KernelRunner
-from ..statements import Program, Statement
+from ..statements import Program
 from . import stores
 from .frame import MOST_CHUNKS, address
 from .kernel import Kernel, compiled, is_compiled, threads_for
@@ -47,8 +48,8 @@ class Choices(NamedTuple):
 
 
 def _build(signature: RowSignature, choices: Choices) -> tuple[list[Function], list[Any]]:
-    from ..compiler import ir, row_loops
-    from . import intersections, prefetch, schedule
+    from ..compiler import ir, prefetch, row_loops
+    from . import intersections, schedule
 
     block = row_loops.lower(signature)
     if choices.scattered:
@@ -110,7 +111,7 @@ class RowProducts(KernelRunner):
         call = _Call(self)
         self._as_run = call.key[0]
         for op, result in call.results():
-            _deliver(self._program.statements[op.statement], result)
+            deliver(self._program.statements[op.statement], result)
         return 1
 
     def kernel(self, key: tuple[RowSignature, Choices]) -> tuple[Kernel, dict[int, MatrixArgument]]:
@@ -329,11 +330,7 @@ class _Call:
             )
         if mask is None:
             return self._joined(arrays, cuts)
-        rows, found = self._rows[mask.slot][0], arrays["flags"]
-        before = np.concatenate([[0], np.cumsum(found)])
-        return CSR(
-            before[rows.indptr], rows.indices[found].astype(np.int64, copy=False), values[found]
-        )
+        return within_mask(self._rows[mask.slot][0], values, arrays["flags"])
 
     def _joined(self, draft: dict[str, np.ndarray], cuts: np.ndarray) -> CSR:
         offsets, ends, dtype = draft["offsets"], draft["ends"], draft["values"].dtype
@@ -356,27 +353,3 @@ class _Call:
             high=private("high", np.dtype(np.int64), length=width >> 12),
         )  # fmt: skip
         return C
-
-
-def _deliver(s: Statement, result: Any) -> None:
-    """Finish a statement. An output that is only overwritten takes over the result's arrays."""
-    if isinstance(result, Scalar):
-        s.deliver(result)
-        return
-    values = result.weights if isinstance(result, CSR) else result[0]
-    overwrites = s.accum is None and s.out.dtype.np_type == values.dtype
-    # A product has entries only where its own mask has.
-    overwrites &= s.mask is None or (s.kind == "mxm" and (s.fresh or s.replace))
-    if isinstance(result, CSR):
-        if overwrites and len(values) and not is_by_column(s.out):
-            internals.give(s.out, "CSR", *result)
-        else:
-            s.deliver(matrix_view(result, s.out.ncols))
-        return
-    vector, flags = s.out if overwrites else new_vector(values.dtype, len(values)), result[1]
-    if (count := int(np.count_nonzero(flags))) * DENSE < len(values):
-        put_sparse(vector, rows := np.flatnonzero(flags), values[rows])
-    else:
-        put_bitmap(vector, values, flags, count)
-    if not overwrites:
-        s.deliver(vector)

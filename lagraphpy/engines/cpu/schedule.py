@@ -8,7 +8,7 @@ from __future__ import annotations
 
 from functools import partial
 
-from ..compiler import ir
+from ..compiler import ir, prefetch
 from ..compiler.arithmetic import add
 from ..compiler.expressions import (
     FALSE,
@@ -29,7 +29,6 @@ from ..compiler.expressions import (
 from ..compiler.ir import ABSENT, FLAG, PLACE, PRESENT, Block, Builder, Forall, Statement, rewrite
 from ..compiler.rewrites import expand_entries, expand_reduce, expand_search
 from ..operators import BOOL, INT32, INT64
-from . import prefetch
 from .frame import COUNT, END, GOES_ON, LINE, NEXT_END, PARALLEL, SEGMENTS, START, SWAP
 from .instructions import (
     CHUNK,
@@ -42,7 +41,6 @@ from .instructions import (
     WORDS,
     Atomic,
     Function,
-    Prefetch,
     address_of,
     call,
 )
@@ -311,4 +309,4 @@ def _as_stored(x: Expr) -> Expr:
 
 
 def _prefetch_as_stored(s: Statement) -> Block | None:
-    return [s._replace(at=_stored_place(*s))] if type(s) is Prefetch else None
+    return [s._replace(at=_stored_place(*s))] if type(s) is ir.Prefetch else None

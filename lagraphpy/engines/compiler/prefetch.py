@@ -8,8 +8,9 @@ from __future__ import annotations
 
 from collections.abc import Iterable
 
-from ..compiler import ir
-from ..compiler.expressions import (
+from ..operators import INT32, INT64
+from . import ir
+from .expressions import (
     Array,
     Expr,
     Substitution,
@@ -17,14 +18,14 @@ from ..compiler.expressions import (
     minimum,
     parameter,
     parts,
+    variable,
 )
-from ..compiler.ir import PLACE, Block, Builder, Entries, Forall, Rows, Statement
-from ..operators import INT32, INT64
-from .instructions import LAST, Prefetch
-from .matrices import FAR_AHEAD
+from .interface import FAR_AHEAD
+from .ir import PLACE, Block, Builder, Entries, Forall, Prefetch, Rows, Statement
 
 AHEAD = 8  # rows between the request for one and its use
 NEXT = 2  # the same for what a row's entries point to
+LAST = variable("last")  # a schedule sets it to a place up to which the work list can be read
 
 Access = tuple[Array, Expr]
 
