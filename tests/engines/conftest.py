@@ -2,7 +2,7 @@ import functools
 
 import pytest
 
-from lagraphpy.engines.cpu import jit, kernel, rows, vectors
+from lagraphpy.engines.cpu import jit, kernel, row_arrays, rows, vectors
 from tests.engines.interpreter import interpreting
 
 
@@ -10,8 +10,9 @@ def eager_threads(monkeypatch):
     """Share even the smallest loop among three threads, and take the paths of large matrices."""
     for name, value in {"THIN_WORK": 0, "WIDE_WORK": 30, "WAKE": 0}.items():
         monkeypatch.setattr(kernel, name, value)
-    for name, value in {"NEAR": 2, "PACKED": 3, "WORTH_PACKING": 24, "WORTH_COPIES": 8}.items():
+    for name, value in {"NEAR": 2, "WORTH_PACKING": 24, "WORTH_COPIES": 8}.items():
         monkeypatch.setattr(rows, name, value)
+    monkeypatch.setattr(row_arrays, "PACKED", 3)
     monkeypatch.setattr(kernel, "thread_count", lambda: 3)
 
 
