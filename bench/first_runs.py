@@ -1,6 +1,6 @@
 """What a script pays: BFS, SSSP, PageRank and TC once each, in a new process.
 
-`python -m bench.first_runs --baseline FOLDER` prints the tables of docs/benchmarks.md, "First runs".
+`python -m bench.first_runs --baseline FOLDER` prints docs/benchmarks.md's "First runs".
 """
 
 from __future__ import annotations
@@ -64,7 +64,7 @@ def script(
 
 
 def runs_of(workload: Workload, trials: int) -> dict[str, float]:
-    """The median seconds of a first run, a second run, the steady state, and a run on SuiteSparse."""
+    """Median seconds of a first run, a second run, the steady state, and a run on SuiteSparse."""
     times: dict[str, list[float]] = {"first": [], "second": [], "steady": [], "suitesparse": []}
     for trial in range(trials):
         with tempfile.TemporaryDirectory() as cache:

@@ -1,8 +1,7 @@
-"""Machine code on disk, kept so that no state of the folder can cost more than a compilation.
+"""Numba's machine code in the cache on disk, where no state of the folder can cost more than time.
 
 Numba's own cache is an index of numbered files. If a save stops half way, or two processes save at
-once, the index can name the code for other types, which then runs. Here each entry is one file,
-which holds its own key and a checksum, and which appears whole or not at all.
+once, the index can name the code for other types, which then runs.
 """
 
 from __future__ import annotations
@@ -10,7 +9,7 @@ from __future__ import annotations
 import functools
 import hashlib
 import pickle
-import uuid
+import sys
 from collections.abc import Callable
 from contextlib import suppress
 from pathlib import Path
@@ -18,61 +17,40 @@ from typing import Any
 
 import llvmlite
 import numba
-from numba.core.caching import FunctionCache
+from numba.core.caching import NullCache
+from numba.core.compiler import CompileResult
 from numba.core.serialize import dumps
+
+from .._core import disk_cache
 
 _NATIVE = Path(__file__).parent
 
 
-class SafeCache(FunctionCache):
-    """One function's compiled forms, in the folder that Numba chooses. Any failure is a miss."""
+class SafeCache(NullCache):
+    """One function's compiled forms. Any failure is a miss."""
 
     def __init__(self, function: Callable[..., Any]) -> None:
-        super().__init__(function)
         # Numba watches only the function's own file, and would miss a change in what it calls.
-        home = Path(function.__code__.co_filename).parent
-        folders = [_NATIVE, home] if home.is_relative_to(_NATIVE.parent) else [_NATIVE]
-        sources = self._impl.locator.get_source_stamp(), *map(_source_digest, folders)
-        stamp = repr((numba.__version__, llvmlite.__version__, sources)).encode()
-        self._cache_file = _Entries(Path(self.cache_path), self._impl.filename_base, stamp)
+        sources = map(_source_digest, (_NATIVE, Path(function.__code__.co_filename).parent))
+        versions = sys.version, numba.__version__, llvmlite.__version__
+        self._stamp = function.__module__, function.__qualname__, *versions, *sources
 
     def load_overload(self, sig: Any, target_context: Any) -> Any:
+        target_context.refresh()
         with suppress(Exception):
-            return super().load_overload(sig, target_context)
+            if data := disk_cache.read(self._file_name(sig, target_context.codegen())):
+                saved_sig, code = pickle.loads(data)
+                return CompileResult._rebuild(target_context, *code) if saved_sig == sig else None
         return None
 
     def save_overload(self, sig: Any, data: Any) -> None:
         with suppress(Exception):
-            super().save_overload(sig, data)
+            if not data.library.has_dynamic_globals:  # which are addresses in this process
+                disk_cache.write(self._file_name(sig, data.codegen), dumps((sig, data._reduce())))
 
-
-class _Entries:
-    """Files of a SHA-256 and a pickle. The sum covers the stamp too, so stale code fails it."""
-
-    def __init__(self, folder: Path, name: str, stamp: bytes) -> None:
-        self._folder, self._name, self._stamp = folder, name, stamp
-
-    def load(self, key: Any) -> Any:
-        content = self._file(key).read_bytes()
-        if content[:32] != self._checksum(content[32:]):
-            return None
-        saved_key, code = pickle.loads(content[32:])
-        return code if saved_key == key else None
-
-    def save(self, key: Any, code: Any) -> None:
-        content, draft = dumps((key, code)), self._folder / f"{uuid.uuid4().hex}.tmp"
-        try:
-            draft.write_bytes(self._checksum(content) + content)
-            draft.replace(self._file(key))
-        finally:
-            draft.unlink(missing_ok=True)
-
-    def _file(self, key: Any) -> Path:
-        digest = hashlib.sha256(repr(key).encode()).hexdigest()
-        return self._folder / f"{self._name}.{digest[:16]}.nbc"
-
-    def _checksum(self, content: bytes) -> bytes:
-        return hashlib.sha256(self._stamp + content).digest()
+    def _file_name(self, sig: Any, codegen: Any) -> str:
+        key = repr((self._stamp, sig, codegen.magic_tuple()))
+        return hashlib.sha256(key.encode()).hexdigest()[:40] + ".kernel"
 
 
 @functools.cache

@@ -1,8 +1,5 @@
 """The threads that run a kernel, and how they share out its work.
 
-Numba's own threading layers abort after a fork (OpenMP) or under concurrent callers (workqueue),
-and cannot be interrupted. A `Team` is plain Python threads that last for one kernel.
-
 A kernel of one parallel loop draws its pieces with `next_piece`. One of many phases reads::
 
     while True:
@@ -21,18 +18,18 @@ unless it was in a lane. Thread 0 runs the first phase alone.
 
 from __future__ import annotations
 
-import threading
-from collections.abc import Callable
 from contextlib import suppress
+from functools import partial
 from typing import Any
 
 import numpy as np
 
+from .._core.thread_pool import submit
 from .._core.threads import thread_count
 from .compile import lowered, machine_code, routine
 from .machine import compare_and_swap, fetch_add, give_way, load, nap, pause, store
 
-GRAIN = 1 << 17  # edge visits that pay for starting a thread, which takes about 0.1 ms
+GRAIN = 1 << 17  # edge visits that pay for waking a thread, which takes up to 0.1 ms
 BRIEF = 1 << 26  # edge visits that the caller may make itself: Ctrl-C then waits under a second
 VERTEX_COST = 8  # a visit to a vertex misses the cache where one to an edge mostly does not
 SPINS, YIELDS = 256, 2048  # an idle thread spins for microseconds, yields for 1 ms, then sleeps
@@ -70,21 +67,15 @@ class Team:
         try:
             with suppress(RuntimeError):  # the system has no more threads: fewer take every lane
                 for me in range(self._brief, self.size):
-                    helpers.append(_started(code, team, me, *arguments))
+                    helpers.append(submit(partial(code, team, me, *arguments)))
             if self._brief or not helpers:
                 code(team, 0, *arguments)
             for helper in helpers:
-                while helper.is_alive():
-                    helper.join(0.1)  # the signal may have gone to another thread
+                while not helper.wait(0.1):  # the signal may have gone to another thread
+                    pass
         except BaseException:
             shared[_STOP] = 1  # each thread holds its arrays until it has seen this
             raise
-
-
-def _started(code: Callable[..., None], *arguments: Any) -> threading.Thread:
-    thread = threading.Thread(target=code, args=arguments, name="lagraphpy", daemon=True)
-    thread.start()
-    return thread
 
 
 @routine

@@ -9,6 +9,7 @@ from typing import Any
 import numpy as np
 from graphblas import Matrix, Vector, binary, select, semiring
 
+from .._core.adjacency import Adjacency
 from .._core.any_adjacency import RowBlock
 from .._core.arguments import distance_overflow, negative_cycle
 from .._core.calls import algorithm
@@ -62,7 +63,9 @@ class PathTree:
     def walk_back(self, row: int) -> list[int] | None:
         """The rows from a reached one back to its source. None if all the parents come cheaper."""
         edges = self._lengths.edges
-        if edges.remote or self._edges_left < 0 or not self._is_increasing or not edges.may_pull():
+        if not isinstance(edges, Adjacency) or self._edges_left < 0:  # it may lie on a cluster
+            return None
+        if not (self._is_increasing and edges.may_pull()):
             return None
         csr, distance, rows = edges.in_csr, self._distance.data, [row]
         indptr, tails = csr.indptr.data, csr.indices.data

@@ -30,7 +30,7 @@ def _facts(program: Program, segment: Segment, number: int) -> Facts:
     operand, thing = segment.template.operands[number], program.operand(number)
     if operand.kind in ("stack", "indices"):
         return _FULL if operand.kind == "indices" else _NOTHING
-    if internals.is_literal(thing) and thing.dtype.np_type == bool:
+    if internals.is_literal(thing) and thing.dtype.np_type.kind == "b":
         return _FULL._replace(truth=bool(thing._carg))
     entries = internals.count(thing)
     if operand.kind == "matrix" and operand.shape not in segment.frontiers:

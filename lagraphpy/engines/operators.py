@@ -32,8 +32,9 @@ _ON_BOOLEANS = {
 _ON_NUMBERS = _ON_BOOLEANS | {
     "plus", "minus", "rminus", "times", "ainv", "min", "max", "abs", "div", "rdiv", "minv", "pow",
 }  # fmt: skip
+_POSITIONS = ("firsti", "firstj", "secondi", "secondj", "positioni", "positionj")
 _ON_INTEGERS = _ON_NUMBERS | {
-    *(f"{stem}{axis}{base}" for stem in ("first", "second", "position") for axis in "ij" for base in ("", "1")),
+    *_POSITIONS, *(f"{name}1" for name in _POSITIONS),
     "bor", "band", "bxor", "bxnor", "bnot", "rowindex", "colindex", "diagindex", "rowle", "rowgt",
     "colle", "colgt", "tril", "triu", "diag", "offdiag",
 }  # fmt: skip

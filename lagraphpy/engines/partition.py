@@ -60,16 +60,15 @@ class _Sizes(NamedTuple):
 @functools.lru_cache(maxsize=1024)
 def partition(template: Template, dimensions: tuple[int, ...]) -> list[Segment]:
     """The segments, in order. A band that is never built is in none."""
-    unusable = {k for k, length in enumerate(dimensions) if not 0 < length <= MOST_INDEX}
+    unusable = frozenset(k for k, length in enumerate(dimensions) if not 0 < length <= MOST_INDEX)
     small, narrow = set(), set()
-    for shape in {operand.shape for operand in template.operands}:
+    for shape in {operand.shape for operand in template.operands if len(set(operand.shape)) == 2}:
         lengths = [dimensions[k] for k in shape]
-        if len(set(shape)) == 2 and math.prod(lengths) <= SMALL_CELLS:
+        if math.prod(lengths) <= SMALL_CELLS:
             small.add(shape)
-        if len(set(shape)) == 2 and math.prod(lengths) <= MOST_CELLS:
-            if min(lengths) <= FEW_FRONTIERS:
-                narrow.add(shape)
-    return _partition(template, _Sizes(*map(frozenset, (unusable, small, narrow))))
+        if math.prod(lengths) <= MOST_CELLS and min(lengths) <= FEW_FRONTIERS:
+            narrow.add(shape)
+    return _partition(template, _Sizes(unusable, frozenset(small), frozenset(narrow)))
 
 
 @functools.lru_cache(maxsize=1024)

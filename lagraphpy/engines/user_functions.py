@@ -23,7 +23,7 @@ by_digest: weakref.WeakValueDictionary[str, UserFunction] = weakref.WeakValueDic
 class UserFunction:
     """One compiled overload of a Numba function.
 
-    Its C signature is Numba's: `int32 f(result *, error **, arguments…)`, with a byte for a Boolean.
+    Its C signature is Numba's, `int32 f(result *, error **, arguments…)`. A Boolean is a byte.
 
     Attributes
     ----------

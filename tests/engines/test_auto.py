@@ -1,14 +1,13 @@
-"""When "auto" compiles, and what the cache of kernels may cost."""
+"""When "auto" compiles."""
 
 import functools
-import os
 
 import numpy as np
 import pytest
 from graphblas import Vector
 
 from lagraphpy import engine, step
-from lagraphpy.engines import auto, cache
+from lagraphpy.engines import auto
 from lagraphpy.engines.cpu import jit
 from tests.engines.conftest import forget_kernels
 
@@ -78,45 +77,3 @@ def test_a_kernel_that_loses_time_is_left_for_twenty_times_as_long(new_process, 
     monkeypatch.setattr(auto, "TOLERATED", 0.5)
     monkeypatch.setattr(auto, "compile_time", type("Nothing", (), {"seconds": 0}))
     assert calls_on_suitesparse(42, 1000) == 40
-
-
-@pytest.fixture
-def folder(monkeypatch, tmp_path):
-    monkeypatch.setenv("LAGRAPHPY_CACHE", str(tmp_path))
-    cache.write("a.kernel", b"machine code")
-    assert cache.read("a.kernel") == b"machine code"
-    return tmp_path
-
-
-def test_a_damaged_or_misplaced_file_is_ignored(folder):
-    whole = (folder / "a.kernel").read_bytes()
-    (folder / "b.kernel").write_bytes(whole)
-    assert cache.read("b.kernel") is None
-    for damaged in (b"", whole[:-1], whole[:40] + b"?" + whole[41:]):
-        (folder / "a.kernel").write_bytes(damaged)
-        assert cache.read("a.kernel") is None
-
-
-def test_a_full_or_unusable_folder_costs_nothing(folder, monkeypatch):
-    def full(*_):
-        raise OSError(28, "No space left on device")
-
-    with monkeypatch.context() as patch:
-        patch.setattr(os, "replace", full)
-        cache.write("a.kernel", b"other code")
-    assert [file.name for file in folder.iterdir()] == ["a.kernel"]
-    assert cache.read("a.kernel") == b"machine code"
-    monkeypatch.setenv("LAGRAPHPY_CACHE", str(folder / "a.kernel" / "below a file"))
-    cache.write("a.kernel", b"other code")
-    assert cache.read("a.kernel") is None
-
-
-def test_the_oldest_files_go_and_no_others(folder, monkeypatch):
-    monkeypatch.setattr(cache, "MOST_FILES", 3)
-    (folder / "notes.txt").write_text("mine")
-    for age, name in enumerate("bcd"):
-        os.utime(folder / "a.kernel", (0, 0))
-        cache.write(f"{name}.kernel", bytes(age))
-    names = {file.name for file in folder.iterdir()}
-    assert len(names) == 3
-    assert "notes.txt" in names and "a.kernel" not in names

@@ -7,12 +7,10 @@ import re
 import sys
 from pathlib import Path
 
-import numba
 import pytest
 
 import lagraphpy
 from lagraphpy._native import cache
-from tests.test_process import posix
 
 SOURCE = """
 from lagraphpy._native.compile import cached_jit
@@ -26,8 +24,9 @@ def scaled(x):
 @pytest.fixture
 def fresh(tmp_path, monkeypatch):
     """The function as a new process would find it, with nothing compiled in memory."""
-    monkeypatch.setattr(numba.config, "CACHE_DIR", "")
+    monkeypatch.setenv("LAGRAPHPY_CACHE", str(tmp_path / "cache"))
     monkeypatch.setattr(sys, "dont_write_bytecode", True)
+    monkeypatch.setattr(cache, "_source_digest", cache._source_digest.__wrapped__)
     file = tmp_path / "cached.py"
 
     def load(factor=3):
@@ -47,26 +46,22 @@ def outcome(function):
     return function(2), function(0.5), len(function.stats.cache_hits)
 
 
-def files(function):
-    return sorted(Path(function.stats.cache_path).iterdir())
+def files():
+    return sorted(Path(os.environ["LAGRAPHPY_CACHE"]).iterdir())
 
 
 @pytest.mark.parametrize("helper", ["_native/team.py", "beside.py"])
 def test_code_is_kept_until_a_file_that_it_may_call_changes(fresh, tmp_path, monkeypatch, helper):
     (tmp_path / "_native").mkdir()
     monkeypatch.setattr(cache, "_NATIVE", tmp_path / "_native")
-    monkeypatch.setattr(cache, "_source_digest", cache._source_digest.__wrapped__)
     (tmp_path / helper).write_text("LINE = 8")
     assert [outcome(fresh()), outcome(fresh())] == [(6, 1.5, 0), (6, 1.5, 2)]
     (tmp_path / helper).write_text("LINE = 9")
     assert outcome(fresh()) == (6, 1.5, 0)
 
 
-@posix
-def test_an_install_in_which_nothing_can_be_written_works(fresh, tmp_path, monkeypatch):
-    (tmp_path / "__pycache__").touch()  # a file in the folder's place stops root too
-    for name in ("HOME", "XDG_CACHE_HOME"):
-        monkeypatch.setenv(name, os.devnull)
+def test_an_install_in_which_nothing_can_be_written_works(fresh, tmp_path):
+    (tmp_path / "cache").touch()  # a file in the folder's place stops root too
     assert [outcome(fresh()), outcome(fresh())] == [(6, 1.5, 0)] * 2
 
 
@@ -85,47 +80,46 @@ def one_bit_flipped(content):
     ids=["cut short", "altered", "swapped"],
 )
 def test_damaged_files_are_replaced(fresh, damage):
-    outcome(function := fresh())
-    saved = files(function)
+    outcome(fresh())
+    saved = files()
     for file, content in zip(saved, damage(*map(Path.read_bytes, saved)), strict=True):
         file.write_bytes(content)
     assert [outcome(fresh()), outcome(fresh())] == [(6, 1.5, 0), (6, 1.5, 2)]
 
 
 def test_files_that_can_be_neither_read_nor_replaced_are_passed_over(fresh):
-    outcome(function := fresh())
-    saved = files(function)
+    outcome(fresh())
+    saved = files()
     for file in saved:
         file.unlink()
         file.mkdir()  # which stops root too
     assert outcome(fresh()) == (6, 1.5, 0)
-    assert files(function) == saved
+    assert files() == saved
 
 
 def test_a_disk_that_fills_during_a_save_leaves_no_older_code_in_use(fresh, monkeypatch):
-    outcome(function := fresh())
-    saved, write = files(function), Path.write_bytes
+    outcome(fresh())
+    saved = files()
 
-    def write_half(file, content):
-        write(file, content[: len(content) // 2])
+    def full(*_):
         raise OSError(errno.ENOSPC, "No space left on device")
 
     with monkeypatch.context() as patch:
-        patch.setattr(Path, "write_bytes", write_half)
+        patch.setattr(os, "replace", full)
         assert fresh(factor=10)(0.5) == 5
-    assert files(function) == saved
+    assert files() == saved
     assert outcome(fresh(factor=10)) == (20, 5, 0)
 
 
 def test_a_process_that_saves_in_the_midst_of_another_s_save_loses_neither(fresh, monkeypatch):
-    first, second, write = fresh(), fresh(), Path.write_bytes
+    first, second, replace = fresh(), fresh(), os.replace
 
-    def overtaken(file, content):
-        write(file, content)
-        monkeypatch.setattr(Path, "write_bytes", write)
+    def overtaken(draft, file):
+        monkeypatch.setattr(os, "replace", replace)
         second(0.5)
+        replace(draft, file)
 
-    monkeypatch.setattr(Path, "write_bytes", overtaken)
+    monkeypatch.setattr(os, "replace", overtaken)
     first(2)
     assert outcome(fresh()) == (6, 1.5, 2)
 

@@ -20,7 +20,7 @@ PROGRAM = """
 import json, resource, sys
 from lagraphpy import Graph, reference
 edges, disk_is_full = json.loads(sys.argv[1])
-if disk_is_full:  # there is room for an index, but not for machine code
+if disk_is_full:  # there is no room for machine code
     resource.setrlimit(resource.RLIMIT_FSIZE, (8000, 8000))
 ranks = reference.pagerank(Graph.from_edges(map(tuple, edges), directed=True), tol=1e-10)
 print(json.dumps([ranks[v] for v in range(3)]))
@@ -37,7 +37,7 @@ def ranks(folder, edges, disk_is_full=False):
     done = subprocess.run(
         [sys.executable, "-B", "-c", PROGRAM, json.dumps([edges, disk_is_full])],
         cwd=folder,
-        env=os.environ | {"NUMBA_CACHE_DIR": str(folder / "cache")},
+        env=os.environ | {"LAGRAPHPY_CACHE": str(folder / "cache")},
         capture_output=True,
         text=True,
     )
@@ -55,7 +55,7 @@ def test_an_upgrade_a_full_disk_and_files_cut_short_cost_only_time(tmp_path):
     assert ranks(tmp_path, WEIGHTED) == expected(WEIGHTED)
     assert during == [expected(WEIGHTED)] * 2
 
-    for file in (saved := list((tmp_path / "cache").rglob("*.nb?"))):
+    for file in (saved := list((tmp_path / "cache").rglob("*.kernel"))):
         os.truncate(file, file.stat().st_size // 2)
     assert saved
     assert ranks(tmp_path, WEIGHTED) == expected(WEIGHTED)

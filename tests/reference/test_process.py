@@ -5,6 +5,7 @@ import os
 import signal
 import threading
 import time
+from collections import deque
 from functools import partial
 from pathlib import Path
 
@@ -13,6 +14,7 @@ import pytest
 
 import lagraphpy
 from lagraphpy import Graph, bfs, generators, reference, sssp, tc, threads, verify
+from lagraphpy._core import thread_pool
 from lagraphpy._native import team as _team
 from tests.algorithms.helpers import hub, sizable
 from tests.algorithms.shapes import path
@@ -22,15 +24,16 @@ from tests.test_process import posix, run, together
 PACKAGE = Path(lagraphpy.__file__).parent
 
 
-def helpers():
-    return [thread for thread in threading.enumerate() if thread.name == "lagraphpy"]
-
-
 @pytest.fixture
 def started(monkeypatch):
-    """The threads that teams have started."""
-    found, start = [], threading.Thread.start
-    monkeypatch.setattr(threading.Thread, "start", lambda self: start(self) or found.append(self))
+    """For each thread that a team has put to work, the event of its end."""
+    found = []
+
+    def submit(function):
+        found.append(thread_pool.submit(function))
+        return found[-1]
+
+    monkeypatch.setattr(_team, "submit", submit)
     return found
 
 
@@ -65,8 +68,8 @@ def test_threads_sets_the_size_of_the_team(started, method):
         with threads(count):
             reference.bfs(G, 0, method=method)
         assert len(started) in (count - 1, count)  # the caller works, or waits for Ctrl-C
+        assert all(ended.is_set() for ended in started)
         started.clear()
-    assert not helpers()
 
 
 def test_a_team_that_cannot_start_its_threads_still_gets_the_answer(monkeypatch):
@@ -75,6 +78,7 @@ def test_a_team_that_cannot_start_its_threads_still_gets_the_answer(monkeypatch)
 
     G = sizable("kron")
     monkeypatch.setattr(threading.Thread, "start", refuse)
+    monkeypatch.setattr(thread_pool, "_idle", deque())
     monkeypatch.setattr(_team, "BRIEF", 0)
     with threads(3):
         assert reference.tc(G) == tc(G)
@@ -122,7 +126,7 @@ def endless(name):
 
 @posix
 @pytest.mark.parametrize("name", ["tc", "bfs", "pagerank", "sssp"])
-def test_ctrl_c_reaches_the_caller_and_ends_the_threads(monkeypatch, name):
+def test_ctrl_c_reaches_the_caller_and_ends_the_threads(monkeypatch, started, name):
     call, G, small = endless(name)
     call(small)
     run_team, runs = _team.Team.run, []
@@ -142,10 +146,7 @@ def test_ctrl_c_reaches_the_caller_and_ends_the_threads(monkeypatch, name):
     finally:
         alarm.cancel()
         signal.signal(signal.SIGINT, before)
-    patience = time.monotonic() + 60
-    while helpers() and time.monotonic() < patience:
-        time.sleep(0.01)  # not `join`: Python takes a thread for ended once a join is interrupted
-    assert not helpers()
+    assert all(ended.wait(60) for ended in started)
     assert time.process_time() - spent < 5  # of CPU, which load does not stretch; in full, over 30
     assert len(reference.bfs(G, 0).level) > 1
 

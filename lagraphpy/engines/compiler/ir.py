@@ -221,7 +221,7 @@ class Intersection(NamedTuple):
 
 
 class Search(NamedTuple):
-    """Set `span.entry` to the first entry whose column is not less than `column`, or to its stop."""
+    """Set `span.entry` to the first entry from `column` on, or else to the span's stop."""
 
     span: Span
     column: Expr
@@ -409,7 +409,7 @@ class Builder:
 
         A part that is used twice gets a variable too. `known` is applied to all, and learns them.
         """
-        names = {root: name for root, name in reversed(list(roots))}
+        names = dict(reversed(list(roots)))
         new = [part for part in parts(reversed(names)) if part in names or part not in known.table]
         uses = Counter(arg for part in new for arg in part.args)
         for part in new:

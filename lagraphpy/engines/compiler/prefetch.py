@@ -125,7 +125,7 @@ def gathers(
 
 
 def inner_rows(loop: Statement) -> Block | None:
-    """In a loop over a row's entries, each of which leads to another row: those of later entries."""
+    """In a loop over entries, each of which leads to a row: the rows of later entries."""
     if type(loop) is not Entries:
         return None
     code, (rows, _, _, _, entry) = Builder(), loop.span

@@ -158,9 +158,8 @@ class _Renderer:
             return name_of(x.what, self._names), _ATOM
         if op == "load":
             return f"{self._array(x.what)}[{say(args[0])}]", _ATOM
-        if op in ("eq", "ne") and args[0].op == "load" and args[0].what.field == "flags":
-            if args[0].dtype == ir.FLAG and args[1].op == "constant":
-                return f"{say(args[0])} {_INFIX[op][0]} {_FLAGS[args[1].what]}", _INFIX[op][1]
+        if op in ("eq", "ne") and _is_flag(args[0]) and args[1].op == "constant":
+            return f"{say(args[0])} {_INFIX[op][0]} {_FLAGS[args[1].what]}", _INFIX[op][1]
         if op == "not" and x.dtype == BOOL:
             return f"not {say(args[0], _NOT)}", _NOT
         if op in ("not", "neg"):
@@ -183,6 +182,10 @@ class _Renderer:
         if op in ("min", "max") and x.dtype.kind == "f":
             function = f"f{op}"
         return f"{function}({', '.join(map(say, args))})", _ATOM
+
+
+def _is_flag(x: Expr) -> bool:
+    return x.op == "load" and x.what.field == "flags" and x.dtype == ir.FLAG
 
 
 def _constant(x: Expr) -> str:

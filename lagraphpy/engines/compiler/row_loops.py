@@ -61,7 +61,7 @@ def counts(signature: RowSignature) -> bool:
 
 
 def sums_terms(signature: RowSignature) -> bool:
-    """Whether the product is only summed, and by ⊕ itself, so that its entries need not be formed."""
+    """Whether the product is only summed, and by ⊕ itself, so that no entry need be formed."""
     product, *others = signature.ops
     return all(op.kind in ("all", "rows") and op.op == product.op.monoid for op in others)
 

@@ -35,7 +35,7 @@ class RowSignature(NamedTuple):
 
     ======================  ========================================================================
     saxpy, dot              X·Y and X·Yᵀ, of the slots X and Y. A dot product has a mask.
-    distribute              A stream times a matrix Z, taken term by term before the stream is summed.
+    distribute              The product times a matrix Z, term by term before any is summed.
     scale                   A stream's entries, each combined with a full vector's at `axes[0]`.
     all, rows, columns      A stream reduced to a scalar, or to one sum for each row or column.
     keep                    A stream, stored.
@@ -89,7 +89,10 @@ class RowTranslation:
                 self._follow(s)
             self._written.add(s.out)
         self._check_whole()
-        sides = [(k, bands[x].side) for k, x in enumerate(self.operands) if bands and x in bands]
+        sides = [
+            (self.operands.index(number), band.side)
+            for number, band in sorted((bands or {}).items())
+        ]
         self.signature = RowSignature(tuple(self._slots), tuple(self._ops), tuple(sides))
 
     def _product(self, s: Operation) -> None:

@@ -7,9 +7,10 @@
 `llvm`             The renderer.
 `jit`              From LLVM's text to code that can be called, and the cache of it.
 `runtime`          What every kernel calls to share a loop among threads. It is IR too.
+`kernel`, `job`    Calling compiled code, on one thread or several.
 `frame`            The memory through which a kernel gets its arguments.
 `vectors`, `rows`  The runners of the two kinds of segment.
-`stores`, `stacks`, `matrices`, `row_utilities`, `memory`   The objects in a kernel's formats.
+The others         The objects in a kernel's formats, and the system's memory and functions.
 =================  =================================================================================
 """
 

@@ -22,6 +22,7 @@ class Function(NamedTuple):
     name: str
     arguments: tuple[Expr, ...]
     body: Block
+    is_hot: bool = False  # whether it is worth optimizing
 
 
 class Call(NamedTuple):

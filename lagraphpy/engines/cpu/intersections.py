@@ -19,7 +19,7 @@ from ..operators import INT32, INT64
 
 SEARCH = 32  # a row that is so many times longer than the marked one is searched, and not read
 
-# A mark is an entry's place in its row, counted from 1; or just 1; or, if it is only counted, a bit.
+# A mark is an entry's place in its row, from 1 on; or just 1; or, if it is only counted, a bit.
 PLACES = Array("", "marked_places", INT32, private=True)
 MARKS = Array("", "marks", FLAG, private=True)
 BITS = Array("", "marked_bits", INT64, private=True)

@@ -21,7 +21,7 @@ import llvmlite.binding as llvm
 import numba
 from numba.core.compiler_lock import global_compiler_lock as lock  # LLVM is Numba's too
 
-from .. import cache
+from ..._core import disk_cache
 
 if TYPE_CHECKING:
     from .instructions import Function
@@ -70,7 +70,7 @@ def find(key: Any) -> Code | None:
 
     The `repr` of a key must say all that the code depends on.
     """
-    if key not in _found and (data := cache.read(_file_name(key))):
+    if key not in _found and (data := disk_cache.read(_file_name(key))):
         object_file, layout, interface = pickle.loads(data)
         with lock:
             _found[key] = Code(_load(object_file), layout, interface)
@@ -89,10 +89,11 @@ def code_for(key: Any, build: Build) -> Code:
             module = Module(functions, checked=bool(SETTINGS.BOUNDSCHECK))
             prefix = f"lagraphpy.{hashlib.sha256(module.text.encode()).hexdigest()[:24]}."
             if prefix not in _compiled:  # other keys may have led to the same text
-                data = _compile(module.text.replace(PREFIX, prefix), module.linked)
+                cold = [prefix + f.name for f in functions if not f.is_hot]
+                data = _compile(module.text.replace(PREFIX, prefix), module.linked, cold)
                 _compiled[prefix] = _ObjectFile(prefix, [f.name for f in functions], data)
             _found[key] = Code(_load(_compiled[prefix]), module.layout, interface)
-            cache.write(
+            disk_cache.write(
                 _file_name(key), pickle.dumps((_compiled[prefix], module.layout, interface))
             )
     return _found[key]
@@ -134,7 +135,7 @@ def _machine() -> Any:
     return target.create_target_machine(
         name,
         features,
-        opt=int(os.environ.get("OPT", 1)),
+        opt=2,
         reloc=reloc,
         codemodel="jitdefault",
         jit=True,
@@ -146,7 +147,7 @@ def _engine() -> Any:
     return llvm.create_mcjit_compiler(llvm.parse_assembly(""), _machine())
 
 
-def _compile(text: str, linked: dict[str, str]) -> bytes:
+def _compile(text: str, linked: dict[str, str], cold: list[str]) -> bytes:
     machine = _machine()
     module = llvm.parse_assembly(text)
     module.triple, module.data_layout = machine.triple, str(machine.target_data)
@@ -159,23 +160,11 @@ def _compile(text: str, linked: dict[str, str]) -> bytes:
     if linked:
         passes.add_always_inliner_pass()
     passes.add_sroa_pass()
-    if not os.environ.get("NOIC"):
-        passes.add_instruction_combine_pass()
     passes.add_simplify_cfg_pass()
     passes.run(module, llvm.create_pass_builder(machine, llvm.create_pipeline_tuning_options()))
-    for function in module.functions:
-        if (
-            not function.is_declaration
-            and os.environ.get("ON")
-            and (
-                os.environ["ON"] == "all"
-                or function.name.endswith(
-                    ("kernel", "serve", "wait", "swap", "goes_on", "parallel", "take_chunks")
-                )
-            )
-        ):
-            function.add_function_attribute("noinline")
-            function.add_function_attribute("optnone")
+    for name in cold:  # LLVM then selects its instructions in a third of the time
+        for attribute in ("noinline", "optnone"):
+            module.get_function(name).add_function_attribute(attribute)
     return machine.emit_object(module)
 
 

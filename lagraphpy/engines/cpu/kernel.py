@@ -29,7 +29,7 @@ from .frame import (
     Frame,
     words,
 )
-from .pool import pool
+from .job import job
 from .symbols import c_function
 
 # The work of a loop is counted in entries visited. Posting it takes about as long as a hundred.
@@ -64,6 +64,7 @@ class Compiled:
         self.key, code = key, jit.code_for(key, build)
         self.layout, self.interface, shared = code.layout, code.interface, runtime().addresses
         self.entry, self.serve = jit.Entry(code.addresses["kernel"]), jit.Entry(shared["serve"])
+        job()  # here, where a system that lacks its functions can still mean a fall-back
         self.start = words(HEADER + 2 * len(code.layout))
         self.start[PARALLEL], self.start[SWAP] = shared["parallel"], shared["swap"]
         self.start[GOES_ON] = shared["goes_on"]
@@ -115,7 +116,7 @@ class Kernel:
             result = code.entry(frame.address, argument)
         else:
             entry = functools.partial(code.entry, frame.address, argument)
-            result = pool().run(entry, frame, threads, code.serve)
+            result = job().run(entry, frame, threads, code.serve)
         self.seconds = perf_counter() - started
         if fault := frame.words[FAULT]:
             [key] = [key for key, at in code.layout.items() if at == fault]

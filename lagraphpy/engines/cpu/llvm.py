@@ -145,7 +145,7 @@ class _Writer:
         elif kind is instructions.Atomic:
             self._assign(statement.result, self._atomic(statement))
         elif kind is ir.Prefetch:
-            item = self._item(*statement, checked=False)
+            item = self._item(statement.array, statement.at, checked=False)
             self._module.globals["declare void @llvm.prefetch.p0(ptr, i32, i32, i32)"] = None
             emit(f"call void @llvm.prefetch.p0(ptr {item}, i32 0, i32 3, i32 1)")
         elif kind is instructions.Pause and IS_X86:

@@ -109,7 +109,12 @@ class RowArrays:
         return C
 
     def _run(
-        self, key: tuple[Any, ...], matrices: list[CSR], count: int, work: int, given: dict[str, Any]
+        self,
+        key: tuple[Any, ...],
+        matrices: list[CSR],
+        count: int,
+        work: int,
+        given: dict[str, Any],
     ) -> None:
         kernel = Kernel(compiled(key, functools.partial(_build, *key)))
         for owner, csr in zip("AB", matrices, strict=False):

@@ -124,7 +124,7 @@ def _join(code: Builder, dtype: np.dtype) -> None:
 
 @contextmanager
 def _in_order(code: Builder, columns: Array, start: Expr, stop: Expr) -> Iterator[Expr]:
-    """Go over some places by their columns: with a bit for each, and above those one for each word."""
+    """Go over some places by their columns, with a bit for each, and one for each word of those."""
     low, high = _array("low", private=True), _array("high", private=True)
     places = _array("places", INT32, private=True)
     with code.loop("p", start, stop) as p:

@@ -147,7 +147,7 @@ class RowProducts(KernelRunner):
             steps, long_rows = int(work.steps), work.steps_each > WORTH_PACKING
             counts = times.name == "pair" and monoid.is_builtin("plus")
             choices = Choices(long_rows or work.spread > NEAR, packed=counts and long_rows)
-            # Rows that are read at random are worth a compact copy, if it is of their indices alone.
+            # Rows that are read at random are worth a compact copy of their indices alone.
             if choices.scattered and counts and all(op.kind in RESULTS for op in self._ops[1:]):
                 signature = signature._replace(bands=())
         threads = threads_for(self._width, steps)
@@ -157,7 +157,9 @@ class RowProducts(KernelRunner):
 
     def _work(self, matrices: Matrices) -> Work:
         assert self._product.mask is not None
-        mask, left, right = (matrices[k][0] for k in (self._product.mask.slot, *self._product.inputs))
+        mask, left, right = (
+            matrices[k][0] for k in (self._product.mask.slot, *self._product.inputs)
+        )
         return Work(mask, left, right, self._product.kind == "dot")
 
     def _terms(self, matrices: Matrices) -> int:
@@ -182,7 +184,9 @@ class RowProducts(KernelRunner):
         matrices = self._read()
         signature, choices, steps, threads = self._plan(matrices)
         self._last_signature, self._arrays.threads = signature, threads
-        kernel = Kernel(compiled((signature, choices), functools.partial(_build, signature, choices)))
+        kernel = Kernel(
+            compiled((signature, choices), functools.partial(_build, signature, choices))
+        )
         in_place = self._put_matrices(kernel, matrices, copy_bands=not signature.bands)
         self._put_others(kernel)
 
@@ -269,7 +273,9 @@ class RowProducts(KernelRunner):
             return Scalar.from_value(values[0] if arrays["flags"][0] else None, values.dtype)
         if op.kind != "keep":
             has_copies = len(values) > shape[0]
-            return tuple(x[: shape[0]].copy() if has_copies else x for x in (values, arrays["flags"]))
+            return tuple(
+                x[: shape[0]].copy() if has_copies else x for x in (values, arrays["flags"])
+            )
         if mask is None:
             return self._arrays.joined(arrays, cuts, shape[1])
         return within_mask(matrices[mask.slot][0], values, arrays["flags"])

@@ -1,6 +1,6 @@
 """What every kernel calls: sharing a loop among threads, and the bookkeeping of lists.
 
-A loop is cut into chunks, and posted as the pool's job. Each thread takes its own chunks first,
+A loop is cut into chunks, and posted as the job. Each thread takes its own chunks first,
 which keeps it in one region of a deep graph, and then any that are still free. So a thread that is
 asleep or has lost its core holds up nobody, unless it was in the middle of a chunk.
 """
@@ -50,10 +50,10 @@ from .frame import (
     WORK,
 )  # fmt: skip
 from .instructions import FRAME, WORDS, Atomic, Function, Pause, address_of, call, words_at
-from .pool import ACTIVE, BOUNDS, DONE, EPOCH, FUNCTION, JOB_FRAME, SLEEP, TAKEN, TOTAL, YIELD
+from .job import ACTIVE, BOUNDS, DONE, EPOCH, FUNCTION, JOB_FRAME, SLEEP, TAKEN, TOTAL, YIELD
 
 CHUNKS_EACH = 16  # for each thread in a wide loop, to even out the hubs
-# While the lists lie with several cores, a loop of an eighth of the work is best done where they are.
+# While the lists lie with several cores, even an eighth of the work is best done where they are.
 WHILE_SHARING = 8
 UNEVEN = 13  # tenths: a segment may be so many times its equal share before entries change threads
 SPINS, YIELDS = 256, 1024  # an idle thread spins for microseconds, then yields for under 1 ms
@@ -76,7 +76,8 @@ def _function(write: Callable[..., None]) -> Function:
 
 def _atomic(code: Builder, operation: str, job: Array, at: Expr | int, *values: Expr) -> Expr:
     result = variable("swapped", BOOL) if operation == "cmpxchg" else variable("seen")
-    code.emit(Atomic(operation, result, job, as_index(at), *values)._replace(ordered=True))
+    value, expected = (*values, None, None)[:2]
+    code.emit(Atomic(operation, result, job, as_index(at), value, expected, ordered=True))
     return result
 
 

@@ -223,7 +223,7 @@ def outline(made: list[Function], s: Statement) -> Block | None:
     if type(s) is ir.Swap:
         call(code, WORDS[SWAP], FRAME, parameter(s.slot, "counters"))
     elif type(s) is Forall:
-        made.append(Function(s.name, LOOP_ARGUMENTS, _chunk_of(s)))
+        made.append(Function(s.name, LOOP_ARGUMENTS, _chunk_of(s), is_hot=True))
         if s.work_list is None:
             counters = FRAME
             for word, value in {START: s.start, END: s.stop, SEGMENTS: ONE}.items():

@@ -1,4 +1,4 @@
-"""Running a segment of vector statements: handing its objects to the kernel, and taking them back."""
+"""Running a segment of vector statements: handing its objects to the kernel, and back."""
 
 from __future__ import annotations
 
