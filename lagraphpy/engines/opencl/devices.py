@@ -56,6 +56,17 @@ GPU_GRID = Grid(128, 512, 32, MOST_GROUPS)
 CPU_GRID = Grid(1, 1024, 0, 64)
 
 
+FILL_CHUNK = 4096  # values that a work group fills: within the turns that any device allows a loop
+WORDS = {1: "uchar", 2: "ushort", 4: "uint", 8: "ulong"}  # by their bytes
+FILL = """
+kernel void fill(global {word} *out, {word} value, int count) {{
+    size_t start = get_group_id(0) * {chunk}, stop = start + {chunk};
+    if (stop > count) stop = count;
+    for (size_t i = start + get_local_id(0); i < stop; i += get_local_size(0)) out[i] = value;
+}}
+"""
+
+
 class Device:
     """One device with a queue of its own, on which commands run in order.
 
@@ -199,8 +210,10 @@ class Device:
             self._pool.free_held()
 
     def fill(self, buffer: Buffer, pattern: Any, count: int) -> Buffer:
+        """Set `count` values by a kernel. Apple's own fill is faulty, and NVIDIA's from 2 GiB."""
         if count:
-            cl.enqueue_fill_buffer(self._queue, buffer, pattern, 0, count * pattern.nbytes)
+            kernel = self.build(FILL.format(word=WORDS[pattern.nbytes], chunk=FILL_CHUNK))["fill"]
+            self.launch(kernel, -(-count // FILL_CHUNK), buffer, pattern, int(count))
         return buffer
 
     def filled(self, pattern: Any, count: int) -> Buffer:

@@ -1,0 +1,22 @@
+"""The engine does without the driver's buffer fill: Apple's is faulty, and NVIDIA's from 2 GiB."""
+
+from functools import partial
+
+import pytest
+
+from lagraphpy import generators
+
+from .checks import hub_graph, verify_all
+
+
+@pytest.mark.parametrize("graph", [hub_graph, partial(generators.road, 70)], ids=["hub", "road"])
+def test_the_algorithms_never_ask_the_driver_to_fill_a_buffer(monkeypatch, graph):
+    import pyopencl
+
+    def fill(*arguments, **options):
+        pytest.fail("clEnqueueFillBuffer was called")
+
+    # PyOpenCL's `enqueue_fill`, `enqueue_fill_buffer` and `array.zeros` all end in this.
+    monkeypatch.setattr(pyopencl._cl, "_enqueue_fill_buffer", fill)
+    for engines in verify_all(graph()).values():
+        assert set(engines) == {"opencl"}
