@@ -12,21 +12,13 @@ from graphblas import Matrix
 from ..._core import internals
 from ..._core.csr import CSR
 from ..compiler.interface import FAR_AHEAD
-from ..facts import stored_rows
+from ..facts import is_scattered, stored_rows
 from .frame import Frame, address
 
 # Narrowing an index takes about 1 ns, and saves a kernel up to a third of its time.
 NARROW_AFTER = 2e-9  # seconds that kernels have spent on an array, for each of its indices
 LEAST_NARROWED = 1 << 18  # fewer indices stay in the cache as they are
 UNCACHED = 1 << 19  # a pull from a shorter vector is a fifth slower for fetching ahead
-NEAR = 1 << 11  # the processor fetches ahead by itself where a row's indices lie so close
-
-
-def is_scattered(indices: np.ndarray) -> bool:
-    if len(indices) < LEAST_NARROWED:
-        return False
-    at = np.arange(1, len(indices), len(indices) // 64)
-    return np.count_nonzero(np.abs(indices[at] - indices[at - 1]) > NEAR) > len(at) / 3
 
 
 class _Indices:

@@ -15,7 +15,7 @@ from ..compiler.interface import Format, Interface
 from ..compiler.signature import Facts, Signature
 from ..condition import While
 from ..entries import put_entries
-from ..facts import DENSE, is_by_column, observe, slot_names, translation
+from ..facts import observe, slot_names, still_hold, translation
 from ..partition import Segment
 from ..registry import SLICE, NoKernel
 from ..segments import GuardFailed, KernelRunner
@@ -42,7 +42,6 @@ from .stores import Store, WorkSpace
 if TYPE_CHECKING:
     from .instructions import Function
 
-STILL_DENSE = 4 * DENSE  # a kernel for a dense vector is kept down to one entry in so many
 FIRST_BUDGET = 1 << 20  # of work in one call. It is then adjusted to take `SLICE`.
 STRIPE = 1024  # rows that go to one copy of an accumulator: a few pages of the matrix
 _NO_END = 2**62
@@ -161,15 +160,7 @@ class _Call:
                 return False
             if interface.slots[slot].facts.truth not in (None, bool(self._cells[2 * slot] & 1)):
                 return False
-        for slot in interface.needs_full | interface.needs_dense:
-            if slot in objects and slot not in self._scalars and _is_collection(objects[slot]):
-                share = 1 if slot in interface.needs_full else STILL_DENSE
-                if internals.count(objects[slot]) * share < self._sizes[slot]:
-                    return False
-        return all(
-            is_by_column(objects[slot]) == interface.slots[slot].facts.by_column
-            for slot in self._matrices
-        )
+        return still_hold(interface, objects, self._sizes)
 
     def run(self, condition: While | None, limit: int) -> int:
         kernel, variant, self.kernel.seconds = self.kernel, self._variant, 0.0
