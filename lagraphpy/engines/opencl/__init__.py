@@ -1,26 +1,36 @@
-"""The engine that runs a step as generated OpenCL kernels, with its data resident on the device.
+"""The "opencl" engine: the IR as OpenCL C, with its data resident on the device.
 
-It has kernels for steps of vector statements (`vectors`) and for masked matrix products
-(`products`), and leaves the rest to SuiteSparse. The design is that of the Spla library.
+=================  =================================================================================
+`schedule`         The list of rewrites, and each parallel loop as a kernel of work groups.
+`lanes`            The rewrites in which the lanes of a group share a long row, or a sum.
+`intersections`    The rewrites of a masked product.
+`layout`           The rewrites that say how arrays lie on the device, and how atomics reach them.
+`functions`        The rewrite of a user's operator as built-in ones.
+`instructions`     The statements that only this device has.
+`c`                The renderer.
+`devices`          Choosing a device, and its memory and its queue.
+`kernels`          Building kernels, and launching them.
+`vectors`, `rows`  The runners of the two kinds of segment.
+`stores`, `matrices`, `utilities`   The objects in a kernel's formats.
+=================  =================================================================================
 """
 
 from __future__ import annotations
 
-from typing import Any
-
-from ..products import Product, grouped
-from ..registry import NoKernel, Runner
+from ..partition import Segment
+from ..segments import KernelRunner, Segments
 from ..statements import Program
 from .devices import chosen_devices
-from .products import Products
+from .rows import RowProducts
 from .vectors import Vectors
 
 
-def prepare(program: Program, scratch: dict[Any, Any]) -> Runner:
+def prepare(program: Program) -> Segments:
     """Plan a step, and build its kernels for the chosen devices."""
-    if program.is_remote:
-        raise NoKernel("its matrix lives on a cluster")
-    devices = chosen_devices()
-    if any(isinstance(item, Product) for item in grouped(program)):
-        return Products(program, devices)
-    return Vectors(program, devices[0])
+    return Segments(program, _runner)
+
+
+def _runner(program: Program, segment: Segment) -> KernelRunner:
+    if segment.kind == "vectors":
+        return Vectors(program, segment, chosen_devices()[0])
+    return RowProducts(program, segment, chosen_devices())

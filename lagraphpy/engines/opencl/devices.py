@@ -10,7 +10,7 @@ import sys
 import warnings
 from collections.abc import Iterator
 from contextlib import contextmanager
-from typing import Any, NamedTuple
+from typing import Any
 
 import numpy as np
 
@@ -19,6 +19,8 @@ from ..._core.doubts import warn
 from ..._core.extras import require
 from ...errors import DeviceError, InputError
 from ..registry import NoKernel
+from .c import ATOMICS64, FLOAT64
+from .instructions import Grid
 
 cl: Any = require("pyopencl", "opencl", 'the engine "opencl"')
 tools: Any = require("pyopencl.tools", "opencl", 'the engine "opencl"')
@@ -26,12 +28,11 @@ tools: Any = require("pyopencl.tools", "opencl", 'the engine "opencl"')
 Buffer = Any
 
 MOST_GROUPS = 1024  # of one launch; each leaves its part of a reduction for one work item to add
-MOST_INDEX = 2**31 - 2**24  # kernels count in 32 bits, and may overshoot by a whole launch
+MOST_INDEX = 2**31 - 1  # lists and the starts of rows have 32 bits
 HUGE_PAGE = 1 << 21
 SPARE = 1 << 28  # bytes of freed buffers that are kept for the next call
 # Mesa's llvmpipe ends every loop, without a word, once a work item has made so many turns in all.
 LLVMPIPE_TURNS = 65535
-FLOAT64, ATOMICS64 = "cl_khr_fp64", "cl_khr_int64_base_atomics"
 NO_DRIVER = (
     "there is no OpenCL device: install your GPU's OpenCL driver, or one for the CPU such as PoCL "
     "(pocl-opencl-icd on Debian and Ubuntu)"
@@ -42,29 +43,9 @@ class FallBackWarning(UserWarning):
     """A step runs on SuiteSparse for want of something that another device might have."""
 
 
-class Grid(NamedTuple):
-    """How a kernel spreads over a device. All are powers of two."""
-
-    lanes: int  # work items in a group
-    chunk: int  # entries that a group takes at a time
-    long: int  # a longer row is read by a whole group
-    groups: int
-
-
 GPU_GRID = Grid(128, 512, 32, MOST_GROUPS)
 # A core gains nothing from lanes, and pays for their barriers. It likes long runs of memory.
 CPU_GRID = Grid(1, 1024, 0, 64)
-
-
-FILL_CHUNK = 4096  # values that a work group fills: within the turns that any device allows a loop
-WORDS = {1: "uchar", 2: "ushort", 4: "uint", 8: "ulong"}  # by their bytes
-FILL = """
-kernel void fill(global {word} *out, {word} value, int count) {{
-    size_t start = get_group_id(0) * {chunk}, stop = start + {chunk};
-    if (stop > count) stop = count;
-    for (size_t i = start + get_local_id(0); i < stop; i += get_local_size(0)) out[i] = value;
-}}
-"""
 
 
 class Device:
@@ -107,6 +88,10 @@ class Device:
         warn(f"a step runs on SuiteSparse, {because}", FallBackWarning)
         return NoKernel(f"the device {reason}")
 
+    def tiles_each(self, count: int) -> int:
+        """The most iterations that a lane gets, of a loop of so many."""
+        return -(-count // (self.grid.lanes * self.grid.groups))
+
     def check_turns(self, turns: float) -> None:
         if turns >= self.most_turns:
             raise self.unable(f"ends loops after {self.most_turns:,} turns, too few for this graph")
@@ -136,7 +121,7 @@ class Device:
     def _built(self, text: str) -> dict[str, Any]:
         device, asked = self._device, cl.kernel_work_group_info
         exact = device.single_fp_config & cl.device_fp_config.CORRECTLY_ROUNDED_DIVIDE_SQRT
-        options = ["-w", *["-cl-fp32-correctly-rounded-divide-sqrt"] * bool(exact)]
+        options = ["-w", "-cl-fp32-correctly-rounded-divide-sqrt"] if exact else ["-w"]
         try:
             with warnings.catch_warnings():  # some compilers chatter even when all is well
                 warnings.simplefilter("ignore", cl.CompilerWarning)
@@ -149,16 +134,15 @@ class Device:
                 or kernel.get_work_group_info(asked.LOCAL_MEM_SIZE, device) > device.local_mem_size
             ):
                 raise self.unable("has work groups too small for its kernels")
+            if 8 * kernel.num_args > device.max_parameter_size:
+                raise self.unable("allows a kernel too few arguments")
         return {kernel.function_name: kernel for kernel in kernels}
-
-    def groups_for(self, entries: int) -> int:
-        return min(-(-entries // self.grid.chunk), self.grid.groups)
 
     def launch(self, kernel: Any, groups: int, *arguments: Buffer | int) -> None:
         lanes = self.grid.lanes
         with process_lock(self._locks):  # a kernel's arguments are shared by all threads
             for at, x in enumerate(arguments):
-                kernel.set_arg(at, np.int32(x) if type(x) is int else x)
+                kernel.set_arg(at, np.int64(x) if type(x) is int else x)
             cl.enqueue_nd_range_kernel(self._queue, kernel, (groups * lanes,), (lanes,))
 
     def flush(self) -> None:
@@ -208,16 +192,6 @@ class Device:
         """Give the freed buffers back to the driver, if they come to more than `most` bytes."""
         if self._pool.managed_bytes - self._pool.active_bytes > most and not self.is_inherited:
             self._pool.free_held()
-
-    def fill(self, buffer: Buffer, pattern: Any, count: int) -> Buffer:
-        """Set `count` values by a kernel. Apple's own fill is faulty, and NVIDIA's from 2 GiB."""
-        if count:
-            kernel = self.build(FILL.format(word=WORDS[pattern.nbytes], chunk=FILL_CHUNK))["fill"]
-            self.launch(kernel, -(-count // FILL_CHUNK), buffer, pattern, int(count))
-        return buffer
-
-    def filled(self, pattern: Any, count: int) -> Buffer:
-        return self.fill(self.empty(count * pattern.nbytes), pattern, count)
 
     def write(self, buffer: Buffer, array: np.ndarray) -> Buffer:
         if array.size:

@@ -1,8 +1,8 @@
-"""A user's operator as a term, if it is plain arithmetic.
+"""A user's operator as an expression, if it is plain arithmetic.
 
 SuiteSparse calls the function as Numba compiled it, so the translation starts from Numba's own
 typed record of it. That has the widths that Numba chose, and the constants as they were when the
-operator was registered. Each path through the function is followed, and a branch becomes a pick.
+operator was registered. Each path through the function is followed, and a branch becomes a select.
 """
 
 from __future__ import annotations
@@ -14,9 +14,11 @@ from typing import Any
 
 import numpy as np
 
+from ..compiler.arithmetic import apply
+from ..compiler.expressions import Expr, cast, constant, select
 from ..operators import BOOL, COMPARISONS, Operator
-from ..plan.terms import FALSE, TRUE, Term, Terms
 from ..registry import NoKernel
+from ..user_functions import UserFunction
 
 MOST_BLOCKS = 256  # on all paths together; a loop comes to this too
 MOST_POWER = 3  # up to here, every order of multiplying gives the same number
@@ -35,23 +37,24 @@ _TESTS = {getattr(operator, name): name for name in COMPARISONS} | {
 }
 
 
-def translated(op: Operator, args: Sequence[Term]) -> Term:
-    """The value of a user's operator, in built-in ones. Raises `NoKernel` if it needs more."""
-    from numba import from_dtype, uint64
+def inline(x: Expr) -> Expr:
+    """A call of a user's operator in built-in ones. Raises `NoKernel` if it needs more.
 
-    takes = from_dtype(op.takes)
-    signature = (takes, uint64, uint64, takes) if len(args) == 4 else (takes,) * len(args)
-    compiled = op.function.overloads.get(signature)
-    if not hasattr(getattr(compiled, "type_annotation", None), "calltypes"):
-        raise NoKernel(f"Numba has no record of the operator {op.name}")
-    paths = _Paths(op.name, compiled, args)
-    return paths.cast(paths.follow(min(paths.blocks), None, {}), op.gives)
+    These cannot fail, so it does no harm to evaluate them for an absent entry.
+    """
+    if x.op != "user":
+        return x
+    paths = _Paths(x.what.function, x.args[:-1])
+    return paths.cast(paths.follow(min(paths.blocks), None, {}), x.dtype)
 
 
 class _Paths:
-    def __init__(self, name: str, compiled: Any, args: Sequence[Term]) -> None:
-        self._name, self._args, self._terms, self._followed = name, args, Terms(), 0
-        record, self._gives = compiled.type_annotation, compiled.signature.return_type
+    def __init__(self, function: UserFunction, args: Sequence[Expr]) -> None:
+        self._name, self._args, self._followed = function.name, args, 0
+        record = function.compiled.type_annotation
+        if not hasattr(record, "calltypes"):
+            raise NoKernel(f"Numba has no record of the operator {function.name}")
+        self._gives = function.returns
         self.blocks, self._types, self._calls = record.blocks, record.typemap, record.calltypes
 
     def _refuse(self, what: Any) -> NoKernel:
@@ -64,19 +67,15 @@ class _Paths:
         plain = name == "bool" or (name.startswith(("int", "uint", "float")) and name.isalnum())
         return np.dtype(name) if plain else None
 
-    def cast(self, value: Any, to: Any) -> Term:
+    def cast(self, value: Any, to: Any) -> Expr:
         dtype = to if isinstance(to, np.dtype) else self._dtype(to)
-        if dtype is None or not isinstance(value, Term):
+        if dtype is None or not isinstance(value, Expr):
             raise self._refuse(f"a value of type {to}")
-        if value.kind == "number":
-            number = np.array(value.what, value.dtype).astype(dtype).item()
-            return self._number(number, dtype)
-        return self._terms.cast(value, dtype)
+        if value.op == "constant":
+            return constant(np.array(value.what, value.dtype).astype(dtype).item(), dtype)
+        return cast(value, dtype)
 
-    def _number(self, number: Any, dtype: np.dtype) -> Term:
-        return (TRUE if number else FALSE) if dtype == BOOL else Term("number", dtype, number)
-
-    def follow(self, label: int, came_from: int | None, known: dict[str, Any]) -> Term:
+    def follow(self, label: int, came_from: int | None, known: dict[str, Any]) -> Expr:
         """What the function returns from this block on, given its variables."""
         self._followed += 1
         if self._followed > MOST_BLOCKS:
@@ -86,20 +85,20 @@ class _Paths:
             kind = type(line).__name__
             if kind == "Assign":
                 value, to = self._value(line.value, came_from, known), self._types[line.target.name]
-                known[line.target.name] = self.cast(value, to) if isinstance(value, Term) else value
+                known[line.target.name] = self.cast(value, to) if isinstance(value, Expr) else value
             elif kind == "Return":
                 return self.cast(known[line.value.name], self._gives)
             elif kind == "Jump":
                 return self.follow(line.target, label, known)
             elif kind == "Branch":
                 sides = (self.follow(to, label, known) for to in (line.truebr, line.falsebr))
-                return self._terms.pick(self.cast(known[line.cond.name], BOOL), *sides)
+                return select(self.cast(known[line.cond.name], BOOL), *sides)
             elif kind != "Del":
                 raise self._refuse(f"a statement of the kind {kind}")
         raise self._refuse("no result")
 
     def _value(self, node: Any, came_from: int | None, known: dict[str, Any]) -> Any:
-        """A term, or a Python object such as a module or a function."""
+        """An expression, or a Python object such as a module or a function."""
         kind = type(node).__name__
         if kind == "Arg":
             return self._args[node.index]
@@ -132,19 +131,19 @@ class _Paths:
 
     def _constant(self, value: Any) -> Any:
         if isinstance(value, int | float | np.integer | np.floating | np.bool_):
-            return self._number(np.array(value).item(), np.array(value).dtype)
+            return constant(np.array(value).item(), np.array(value).dtype)
         return value if callable(value) or value is math or value is np else None
 
-    def _apply(self, name: str, *args: Term) -> Term:
+    def _apply(self, name: str, *args: Expr) -> Expr:
         takes = args[0].dtype
         name = _LOGICAL.get(name, name) if takes == BOOL else name
         gives = BOOL if name in _TESTS.values() else takes
-        return self._terms.call(Operator(name, takes, gives), *args)
+        return apply(Operator(name, takes, gives), *args)
 
-    def _call(self, function: Any, args: list[Term], gives: np.dtype) -> Term:
+    def _call(self, function: Any, args: list[Expr], gives: np.dtype) -> Expr:
         if function in _TESTS and len({x.dtype for x in args}) == 1:
             return self._apply(_TESTS[function], *args)
-        exponent = args[-1].what if args[-1].dtype.kind in "iu" and not args[-1].args else None
+        exponent = args[-1].what if args[-1].dtype.kind in "iu" else None
         args = [self.cast(x, gives) for x in args]
         if function in _ARITHMETIC and (len(args) == 1 or function.__module__ == "_operator"):
             return self._apply(_ARITHMETIC[function], *args)
@@ -154,13 +153,11 @@ class _Paths:
         if function in (min, max):  # the first stays unless another beats it, as NaN never does
             for other in args[1:]:
                 beats = self._apply("lt" if function is min else "gt", other, result)
-                result = self._terms.pick(beats, other, result)
+                result = select(beats, other, result)
             return result
-        if (
-            function is operator.pow
-            and args[-1].kind == "number"
-            and exponent in range(1, MOST_POWER + 1)
-        ):
+        if function in (operator.lshift, operator.rshift) and gives.itemsize == 8:
+            return function(result, args[1] & 63)
+        if function is operator.pow and exponent in range(1, MOST_POWER + 1):
             for _ in range(int(args[-1].what) - 1):
                 result = self._apply("times", result, args[0])
             return result
@@ -168,15 +165,9 @@ class _Paths:
             return self._floored(*args)[function is operator.mod]
         raise self._refuse(function)
 
-    def _floored(self, a: Term, b: Term) -> tuple[Term, Term]:
+    def _floored(self, a: Expr, b: Expr) -> tuple[Expr, Expr]:
         """Python's a // b and a % b, from C's."""
-        t, apply = self._terms, self._apply
-        zero, one = (self._number(x, a.dtype) for x in (0, 1))
-        quotient = apply("div", a, b)
-        rest = apply("minus", a, apply("times", quotient, b))
-        opposed = apply("ne", apply("lt", rest, zero), apply("lt", b, zero))
-        above = t.both(apply("ne", rest, zero), opposed)
-        return (
-            t.pick(above, apply("minus", quotient, one), quotient),
-            t.pick(above, apply("plus", rest, b), rest),
-        )
+        quotient = self._apply("div", a, b)
+        rest = a - quotient * b
+        above = rest.ne(0) & (rest < 0).ne(b < 0)
+        return select(above, quotient - 1, quotient), select(above, rest + b, rest)

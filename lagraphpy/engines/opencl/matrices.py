@@ -11,21 +11,30 @@ from graphblas import Matrix
 
 from ..._core import internals
 from ..._core.csr import CSR
+from ..compiler.interface import FAR_AHEAD
+from ..facts import is_scattered
 from .devices import MOST_INDEX, Buffer, Device
 
 T = TypeVar("T")
 
 
-class Rows(NamedTuple):
-    """CSR arrays with 32-bit indices. Entry e is `columns[offset + e]` and `values[e & each]`."""
+class Upload(NamedTuple):
+    """The arguments of an `ir.Rows`, as `layout` and `prefetch` name them, and its longest row."""
 
-    starts: Buffer
-    columns: Buffer
-    offset: int
-    values: Buffer | None
-    each: int
+    indptr: Buffer
     longest: int
+    indices: Buffer
+    data: Buffer | None
+    varies: int
+    nrows: int
     entries: int
+    scattered: int
+    offset: int = 0
+    first_row: int = 0
+
+    @property
+    def gathers(self) -> int:
+        return self.entries - 3 * FAR_AHEAD if self.scattered else 0
 
 
 def kept(
@@ -52,34 +61,41 @@ def kept(
     return upload
 
 
-def _starts(device: Device, indptr: np.ndarray) -> tuple[Buffer, int]:
+def _indptr(device: Device, indptr: np.ndarray) -> tuple[Buffer, int]:
     return device.upload(indptr, np.int32), int(np.diff(indptr).max(initial=0))
 
 
-def _values(csr: CSR, one: Any, dtype: np.dtype) -> np.ndarray:
-    return np.array([one], dtype) if csr.weights is None else csr.weights
+def _indices(device: Device, indices: np.ndarray) -> tuple[Buffer, int]:
+    return device.upload(indices, np.int32), int(is_scattered(indices))
 
 
-def uploaded(device: Device, csr: CSR, one: Any, dtype: np.dtype | None) -> Rows:
+def _data(csr: CSR, iso_value: Any, dtype: np.dtype) -> np.ndarray:
+    return np.array([iso_value], dtype) if csr.weights is None else csr.weights
+
+
+def uploaded(device: Device, csr: CSR, iso_value: Any, dtype: np.dtype | None) -> Upload:
     """New arrays on the device. They have values only if a `dtype` is given."""
     if len(csr.indices) > MOST_INDEX:
         raise device.unable("counts the entries of a matrix in 32 bits")
-    (starts, longest), columns = _starts(device, csr.indptr), device.upload(csr.indices, np.int32)
-    values = None if dtype is None else device.upload(_values(csr, one, dtype))
-    return Rows(starts, columns, 0, values, -(csr.weights is not None), longest, len(csr.indices))
+    indptr, (indices, scattered) = _indptr(device, csr.indptr), _indices(device, csr.indices)
+    data = None if dtype is None else device.upload(_data(csr, iso_value, dtype))
+    varies = 0 if csr.weights is None else -1
+    return Upload(*indptr, indices, data, varies, csr.size, len(csr.indices), scattered)
 
 
-def resident(device: Device, matrix: Matrix, csr: CSR, one: Any, with_values: bool) -> Rows:
+def resident(device: Device, matrix: Matrix, csr: CSR, iso_value: Any, with_data: bool) -> Upload:
     """The upload of a matrix whose arrays these are. Blocks of rows share that of the whole."""
-    dtype, loan = matrix.dtype.np_type, internals.loan_of(matrix)
+    dtype, loan = matrix.dtype.np_type if with_data else None, internals.loan_of(matrix)
     if loan is None or len(loan.whole) > MOST_INDEX:
-        arrays = [csr.indptr, csr.indices, *[_values(csr, one, dtype)] * with_values]
-        wanted = dtype if with_values else None
-        return kept(device, matrix, with_values, lambda: uploaded(device, csr, one, wanted), arrays)
-    whole, (indptr, _, weights) = loan.whole, loan.arrays
-    columns = kept(device, whole, "columns", lambda: device.upload(whole, np.int32))
-    starts, longest = kept(device, indptr, "starts", lambda: _starts(device, indptr))
-    values = (
-        kept(device, weights, "values", lambda: device.upload(weights)) if with_values else None
-    )
-    return Rows(starts, columns, loan.offset, values, -(not loan.iso), longest, len(csr.indices))
+        arrays = [csr.indptr, csr.indices]
+        if dtype is not None:
+            arrays.append(_data(csr, iso_value, dtype))
+        return kept(
+            device, matrix, with_data, lambda: uploaded(device, csr, iso_value, dtype), arrays
+        )
+    whole, (starts, _, weights) = loan.whole, loan.arrays
+    indices, scattered = kept(device, whole, "indices", lambda: _indices(device, whole))
+    indptr = kept(device, starts, "indptr", lambda: _indptr(device, starts))
+    data = kept(device, weights, "data", lambda: device.upload(weights)) if with_data else None
+    sizes = csr.size, len(csr.indices)
+    return Upload(*indptr, indices, data, 0 if loan.iso else -1, *sizes, scattered, loan.offset)

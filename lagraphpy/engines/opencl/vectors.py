@@ -1,257 +1,220 @@
-"""Running a step of vector statements. Between its kernels, only counts come back to the host."""
+"""Running a segment of vector statements. Between its kernels, the host reads only counts."""
 
 from __future__ import annotations
 
 import functools
 import math
 from time import perf_counter
-from typing import Any
 
 import numpy as np
 from graphblas import Scalar
 
 from ..._core import internals
 from ..._core.interrupts import uninterrupted
-from ...errors import DeviceError
+from ..compiler import ir, vector_loops
+from ..compiler.formats import Options, Plan
+from ..compiler.interface import Format
+from ..compiler.signature import Signature
 from ..condition import While
-from ..plan.effects import starts_anew
-from ..plan.lower import Lowered, Op, is_by_column, stored_rows
-from ..plan.passes import Pass
-from ..registry import SLICE, NoKernel, Runner, empty_scalar
+from ..facts import observe, slot_names, still_hold, stored_rows, translation
+from ..operators import number_of
+from ..partition import Segment
+from ..registry import SLICE, NoKernel
+from ..segments import GuardFailed, KernelRunner
 from ..statements import Program
-from .devices import MOST_INDEX, Buffer, Device
-from .matrices import Rows, resident
-from .routines import turns
-from .runner import Kernels
+from . import schedule
+from .devices import Device
+from .instructions import Kernel
+from .kernels import Code, Kernels, target_of
+from .matrices import Upload, resident
 from .stores import Store, store_for
-from .vector_kernel import Output, VectorKernel, cell_of, host_of
 
-_kernel_of = functools.lru_cache(maxsize=512)(VectorKernel)
-_VECTOR_FIELDS = ("values", "flags", "list", "spare", "count")
 EDGE_TURNS, ROW_TURNS = 4, 16  # of its loops that a lane may make for an entry, and for a long row
+SCALARS = "", "scalars"
+
+_translation = functools.lru_cache(maxsize=512)(translation)
 
 
-class Vectors(Runner):
+class _Variant(Code):
+    """The kernels of a signature."""
+
+    def __init__(self, signature: Signature, target: schedule.Target) -> None:
+        if any(slot.kind == "stack" for slot in signature.slots):
+            raise NoKernel("it uses a Stack")
+        plan = Plan(signature, Options(races=False, lists=False, float64=target.float64))
+        self.interface = plan.interface()
+        scheduled = schedule.of_vectors(vector_loops.lower(plan), plan.slots, target)
+        super().__init__(scheduled, target, len(plan.slots))
+        self.matrices = {
+            name: [owner for owner, field in keys if field == "indptr"]
+            for name, keys in self.source.parameters.items()
+        }
+        self.guarded = {
+            kernel.name
+            for kernel in scheduled.kernels
+            if any(type(s) is ir.Return for s in ir.walk(kernel.body))
+        }
+
+
+_variant = functools.lru_cache(maxsize=512)(_Variant)
+
+
+class Vectors(KernelRunner):
     engine = "opencl"
     # Below the cost at which SSSP sweeps, which would take its distances by way of the host.
     push_cost = 3.0
 
-    def __init__(self, program: Program, device: Device) -> None:
-        self._program, self._device = program, device
+    def __init__(self, program: Program, segment: Segment, device: Device) -> None:
+        self._program, self._segment, self._device = program, segment, device
         with device.working():
-            self._plan_for_now()
+            self._choose_variant()
+
+    def is_compiled(self) -> bool:
+        return True
 
     @property
     def source(self) -> str:
-        return self._text.text
+        kinds = [slot.kind for slot in self._interface.slots]
+        return self._variant.named(slot_names(self._program, self._operands, kinds)).text
 
-    def _plan_for_now(self) -> None:
+    def _choose_variant(self) -> None:
         """Plan for the objects as they are: a kernel relies on a full vector being so."""
-        device, lowered = self._device, Lowered(self._program)
-        if (size := max(lowered.sizes, default=1)) > MOST_INDEX:
-            raise NoKernel("its vectors are too long to be stored densely")
-        device.check_turns(ROW_TURNS * turns(device, size))
-        text = _kernel_of(lowered.shape, device.grid, device.float64, device.most_turns < math.inf)
-        self._kernels, self._lowered, self._text = Kernels(text, device), lowered, text
-        slots, ops = text.slots, lowered.shape.ops
-        self._keys = {key for keys in text.parameters.values() for key in keys}
-        self._written = {op.out for op in ops}
-        self._relied_on = {slot for slot in text.algebra.full if not starts_anew(slot, ops)}
-        self._needed = set(text.doubtful(list(ops))) - self._written
-
-        # For each vector that is stored, the buffers that it needs beside its values.
-        used = {key[0] for key in self._keys if key[1] in _VECTOR_FIELDS} | text.walked
-        used |= {slot for loop in text.passes for slot in loop.effects.outputs}
-        self._fields = {
-            slot: ["flags"] * (slot not in text.algebra.full)
-            + ["list"] * (slot in text.walked)
-            + ["spare"] * ((slot, "spare") in self._keys)
-            for slot in sorted(used - text.pushes.keys())
-            if slots[slot].ndim == 1
+        program, device = self._program, self._device
+        translated = _translation(self._segment, observe(program, self._segment), False)
+        variant = _variant(translated.signature, target_of(device))
+        slots, dimensions = variant.interface.slots, program.dimensions
+        self._sizes = [math.prod([dimensions[k] for k in slot.shape]) for slot in slots]
+        self._size = max([self._sizes[slot] for slot in variant.interface.vectors], default=1)
+        device.check_turns(ROW_TURNS * device.tiles_each(self._size))
+        self._kernels = Kernels(variant, device)
+        self._variant, self._interface = variant, variant.interface
+        self._operands = translated.operands
+        self._objects = {
+            slot: program.operand(operand)
+            for slot, operand in enumerate(self._operands)
+            if operand is not None and not slots[slot].temporary
         }
-        self._words = np.zeros(2 * len(slots) + 2, np.int64)
+        self._words = np.zeros(2 * len(slots) + 2, np.int64)  # each scalar's value and flag
         self._scalars = {
-            slot: internals.Cell(lowered.objects[slot], self._words.ctypes.data + 16 * slot)
-            for slot, about in enumerate(slots)
-            if not about.ndim and not about.temporary
+            slot: self._cell(slot) for slot in self._objects if slots[slot].kind == "scalar"
         }
-        self._allocate()
+        self._kernels.arguments |= {("", f"n{k}"): length for k, length in enumerate(dimensions)}
+        self._kernels.arguments[SCALARS] = device.empty(self._words.nbytes)
+        self._work_space = {
+            slot: self._temporary(slot)
+            for slot in self._interface.vectors
+            if slot not in self._objects
+        }
 
-    def _allocate(self) -> None:
-        """The work space, which lasts as long as the runner."""
-        device, text = self._device, self._text
-        self._given: dict[Any, Buffer | int] = {
-            "tally": device.empty(4 * len(text.slots) + 4),
-            "scalars": device.empty(self._words.nbytes),
-        }
-        for slot, monoid in text.pushes.items():
-            self._given[slot, "cells"] = device.filled(cell_of(monoid), self._size(slot))
-            self._given[slot, "list"] = device.empty(4 * self._size(slot))
-        for slot, monoid in text.running.items():
-            self._given[slot, "sums"] = device.empty(device.grid.groups * monoid.dtype.itemsize)
-            self._given[slot, "seen"] = device.empty(device.grid.groups)
-        self._temporaries = {
-            slot: Store(device, text.slots[slot].dtype, self._size(slot))
-            for slot in self._fields
-            if text.slots[slot].temporary
-        }
-        self._stores: dict[int, Store] = {}
-        self._matrices: dict[int, Rows] = {}
+    def _cell(self, slot: int) -> internals.Cell:
+        thing = self._program.operand(self._operands[slot] or 0)
+        return internals.Cell(thing, self._words.ctypes.data + 16 * slot)
 
-    def _size(self, slot: int) -> int:
-        return self._lowered.sizes[self._text.slots[slot].size]
+    def _temporary(self, slot: int) -> Store:
+        device, dtype, size = self._device, self._interface.slots[slot].dtype, self._sizes[slot]
+        form, _, identity, _ = self._interface.vectors[slot]
+        if slot in self._variant.schedule.cells:
+            return Store.of_cells(device, number_of(identity or "0", dtype), size)
+        if form is Format.FULL:
+            return Store(device, dtype, size, device.empty(size * dtype.itemsize))
+        return Store.empty(device, dtype, size)
 
     def run(self, condition: While | None, limit: int) -> int:
         with self._device.working():
             while not self._fits():
-                self._plan_for_now()
+                self._choose_variant()
             try:
                 self._hand_over()
                 with uninterrupted():
                     return self._repeat(condition, limit)
             finally:
                 self._device.finish()  # a kernel may still be reading what was borrowed
-                self._stores, self._matrices = {}, {}
+                self._kernels.owners = {}
 
     def _fits(self) -> bool:
-        """Load the scalars. False if the objects no longer fit the plan."""
-        lowered = self._lowered
-        self._words[-1] = 0
+        """Load the scalars, and tell whether the objects are still as the kernels need them."""
+        interface, words = self._interface, self._words
+        words[-1] = 0
         for slot, cell in self._scalars.items():
-            self._words[2 * slot + 1] = present = cell.load()
-            if not present and slot in self._needed:
-                raise NoKernel("it applies an operator to an empty Scalar")
-        for slot in self._relied_on:
-            thing = lowered.objects[slot]
-            if thing is not None and internals.count(thing) < math.prod(thing.shape):
+            words[2 * slot + 1] = present = cell.load()
+            if not present and slot in interface.needs_full:
                 return False
-        return all(is_by_column(lowered.objects[s]) == way for s, way in lowered.by_column.items())
+            if interface.slots[slot].facts.truth not in (None, bool(words[2 * slot] & 1)):
+                return False
+        return still_hold(interface, self._objects, self._sizes)
 
     def _hand_over(self) -> None:
         """Bring the objects to the device. All that the rounds need is allocated here."""
-        device, objects = self._device, self._lowered.objects
-        for slot, by_column in self._lowered.by_column.items():
-            if (slot, "starts") in self._keys:
-                csr, one = stored_rows(objects[slot], by_column)
-                rows = resident(device, objects[slot], csr, one, (slot, "values") in self._keys)
-                per_tile = EDGE_TURNS * rows.longest + ROW_TURNS * device.grid.lanes
-                device.check_turns(
-                    turns(device, csr.size) * per_tile * len(self._lowered.by_column)
-                )
-                self._matrices[slot] = rows
-        for slot, fields in self._fields.items():
-            store = self._stores[slot] = self._temporaries.get(slot) or store_for(
-                device, objects[slot], slot in self._written
-            )
-            for field in fields:
-                store.provide(field)
-            if "flags" in fields:
-                store.update_flags()
-        if "scalars" in self._keys:
-            device.write(self._given["scalars"], self._words)
+        device, interface, keys = self._device, self._interface, self._variant.keys
+        matrices: dict[int, Upload] = {}
+        stores = dict(self._work_space)
+        for slot, thing in self._objects.items():
+            about = interface.slots[slot]
+            if about.kind == "matrix" and (slot, "indptr") in keys:
+                rows = stored_rows(thing, about.facts.by_column)
+                matrices[slot] = resident(device, thing, *rows, (slot, "data") in keys)
+            elif slot in interface.vectors and type(thing) is internals.IndexArray:
+                indices = device.upload(thing.array)
+                stores[slot] = Store(device, about.dtype, self._sizes[slot], indices)
+            elif slot in interface.vectors:
+                stores[slot] = store_for(device, thing, slot in interface.written)
+        for matrix in matrices.values():
+            per_tile = EDGE_TURNS * matrix.longest + ROW_TURNS * device.grid.lanes
+            tiles = device.tiles_each(max(matrix.nrows, self._size))
+            device.check_turns(tiles * per_tile * len(matrices))
+        for slot, store in stores.items():
+            store.provide(interface.vectors[slot].format, (slot, "next_list") in keys)
+        if SCALARS in keys:
+            device.write(self._kernels.arguments[SCALARS], self._words)
+        self._kernels.owners = {**stores, **matrices}
 
     def _repeat(self, condition: While | None, limit: int) -> int:
         rounds, deadline = 0, perf_counter() + SLICE
-        try:
-            while True:
-                for number, loop in enumerate(self._text.passes):
-                    self._pass(number, loop)
-                rounds += 1
-                if condition is None or rounds == limit or perf_counter() > deadline:
-                    return rounds
-                if isinstance(condition.frontier, Scalar) or not condition.holds():
-                    return rounds
-        finally:
-            if written := self._written & self._scalars.keys():
-                self._read_scalars()
-                for slot in written:
-                    self._scalars[slot].save(bool(self._words[2 * slot + 1]))
-
-    # One pass.
-
-    def _argument(self, key: Any) -> Buffer | int:
-        if key in self._given:
-            return self._given[key]
-        slot, field = key
-        if slot in self._matrices:
-            return getattr(self._matrices[slot], field)
-        return getattr(self._stores[slot], "entries" if field == "count" else field)
-
-    def _launch(self, name: str, groups: int, counts: bool = False, **numbers: int) -> list[int]:
-        """Run a kernel. If it `counts`, wait for it and return its tally."""
-        device, tally, length = self._device, self._given["tally"], len(self._text.slots) + 1
-        if not groups:
-            return [0] * length
-        if counts:
-            device.fill(tally, np.int32(0), length)
-        self._given.update(numbers)
-        self._kernels.launch(name, groups, self._argument)
-        return device.read(tally, length, np.int32).tolist() if counts else []
-
-    def _listed(self, slot: int) -> int:
-        """Make a slot's list ready, and return its length."""
-        self._stores[slot].update_list(self._given["tally"])
-        return self._stores[slot].entries
-
-    def _pass(self, number: int, loop: Pass) -> None:
-        text, host = self._text, host_of(loop)
-        self._on_scalars(2 * number, loop.before, loop.ops)
-        touched = self._push(number, loop.push) if loop.push else 0
-        if loop.drivers == ():
-            visits = 0
-        elif host is None:
-            visits = self._lowered.sizes[loop.size]
-        else:
-            visits = touched if host in text.pushes else self._listed(host)
-        if host is not None or not visits:
-            for slot in loop.overwritten:
-                self._stores[slot].clear()
-        groups, outputs = self._device.groups_for(visits), text.outputs[number]
-        tally = self._launch(f"pass_{number}", groups, bool(outputs), visits=visits)
-        for slot in loop.effects.outputs if visits else ():
-            self._note(self._stores[slot], outputs.get(slot), tally[slot] if tally else 0)
-        self._given["groups"] = groups
-        self._on_scalars(2 * number + 1, loop.after, [], bool(loop.effects.sums))
-
-    def _note(self, store: Store, output: Output | None, gain: int) -> None:
-        """Bring a store up to date with what a pass has written to it."""
-        if output is None:
-            if store.entries < store.size:
-                store.entries, store.flagged, store.listed = store.size, False, False
-        elif output.anew:
-            store.entries, store.listed = gain, output.listed
-            if output.listed:
-                store.list, store.spare = store.spare, store.list
-        else:
-            store.entries, store.listed = store.entries + gain, store.listed and output.listed
-
-    def _push(self, number: int, op: Op) -> int:
-        """Returns the number of cells that it has touched."""
-        (vector, matrix), device = op.inputs, self._device
-        if vector in self._text.walked:
-            visits = self._listed(vector)
-        else:
-            visits = self._lowered.objects[matrix].shape[self._lowered.by_column[matrix]]
-        tiles = -(-visits // device.grid.lanes)
-        groups = device.groups_for(visits * self._matrices[matrix].longest)
-        groups = max(groups, min(tiles, device.grid.groups)) if device.grid.lanes > 1 else groups
-        share = max(groups // max(tiles, 1), 1)
-        groups = min(groups, tiles * share)
-        tally = self._launch(f"push_{number}", groups, True, visits=visits, share=share)
-        if tally[-1]:
-            raise DeviceError(f"the OpenCL device {device.name} ended a loop early: use another")
-        return tally[op.out]
-
-    def _on_scalars(self, turn: int, ops: list[Op], coming: list[Op], sums: bool = False) -> None:
-        """Run statements on scalars, and check that they and the `coming` ones lack none."""
-        if ops or sums:
-            self._given.setdefault("groups", 0)
-            self._launch("scalars", 1, turn=turn)
-        needed = [slot for slot in self._text.doubtful(coming) if slot in self._written]
-        if needed or (ops and self._text.doubtful(ops)):
+        while not (failure := self._round()):
+            rounds += 1
+            if condition is None or rounds == limit or perf_counter() > deadline:
+                break
+            if isinstance(condition.frontier, Scalar) or not condition.holds():
+                break
+        if written := self._interface.written & self._scalars.keys():
             self._read_scalars()
-            if self._words[-1] or not all(self._words[2 * slot + 1] for slot in needed):
-                raise empty_scalar()
+            for slot in written:
+                self._scalars[slot].save(bool(self._words[2 * slot + 1]))
+        if failure:
+            statement, temporaries = self._interface.guards[failure - 1]
+            for slot in temporaries:
+                self._materialize(slot)
+            raise GuardFailed(rounds, statement)
+        return rounds
+
+    def _round(self) -> int:
+        """Returns 0, or 1 plus the number of a guard that has failed."""
+        variant, kernels, owners = self._variant, self._kernels, self._kernels.owners
+        for slot in self._interface.written & self._interface.vectors.keys():
+            owners[slot].will_be_written(self._interface.vectors[slot].format)
+        for step in variant.schedule.steps:
+            if not isinstance(step, Kernel):
+                owners[step.slot].swap()
+                continue
+            cost = 1 + sum([owners[slot].longest for slot in variant.matrices[step.name]])
+            if kernels.launch(step, cost):
+                kernels.count(step)
+            if step.name in variant.guarded:
+                self._read_scalars()
+                if self._words[-1]:
+                    return int(self._words[-1])
+        return 0
 
     def _read_scalars(self) -> None:
-        self._words[:] = self._device.read(self._given["scalars"], len(self._words), np.int64)
+        buffer = self._kernels.arguments[SCALARS]
+        self._words[:] = self._device.read(buffer, len(self._words), np.int64)
+
+    def _materialize(self, slot: int) -> None:
+        """Give a temporary's object the entries that the kernels have for it."""
+        if self._interface.slots[slot].kind == "scalar":
+            self._cell(slot).save(bool(self._words[2 * slot + 1]))
+            return
+        thing = self._program.operand(self._operands[slot] or 0)
+        thing.clear()
+        if slot in self._work_space:
+            self._work_space[slot].give_back(thing)

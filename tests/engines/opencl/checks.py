@@ -13,6 +13,7 @@ import sys
 import warnings
 from collections import Counter
 from contextlib import contextmanager
+from functools import partial
 
 import click
 import numpy as np
@@ -124,7 +125,7 @@ def make_checkable(device):
     """
     import pyopencl as cl
 
-    text = """kernel void put(global const uchar *from, global uchar *to, int size) {
+    text = """kernel void put(global const uchar *from, global uchar *to, long size) {
         for (int at = get_local_id(0); at < size; at += get_local_size(0)) to[at] = from[at];
     }"""
     made = []
@@ -140,7 +141,6 @@ def make_checkable(device):
         return to
 
     device.empty, device.write = lambda size: buffer(size=max(size, 1)), write
-    device.fill = lambda to, pattern, count: write(to, np.tile(pattern, count))
 
 
 @click.group()
@@ -155,6 +155,8 @@ def grid_option(command):
         for device in chosen_devices():
             device.grid = device.grid._make(SMALL_GROUPS) if wanted else device.grid
             print(f"{device.name}: {device.grid}", file=sys.stderr)
+            if "Oclgrind" in device.name:
+                make_checkable(device)
 
     help = "Work as on a GPU, with groups of four lanes."
     option = click.option(
@@ -170,8 +172,7 @@ def kinds(control):
     """Each kind of kernel, on a tiny input."""
     from lagraphpy.engines.opencl.devices import chosen_devices
 
-    if "Oclgrind" in (device := chosen_devices()[0]).name:
-        make_checkable(device)
+    device = chosen_devices()[0]
     with warnings.catch_warnings(record=True) as told:
         warnings.simplefilter("always")
         ran = every_kind()
@@ -191,12 +192,13 @@ def kinds(control):
 @click.option("--first", default=0, help="The seed of the first step.")
 @click.option("--steps", "count", default=100)
 @click.option("--examples", default=10, help="For each step.")
-@click.option("--products", is_flag=True, help="Only masked matrix products.")
+@click.option("--products", is_flag=True, help="Only matrix products.")
 def steps(first, count, examples, products):
     """The property test of random steps."""
     ran = Counter()
     for seed in range(first, first + count):
-        case = Step(seed, with_users=seed % 8 == 0, matrices=products or None)
+        make = partial(Step, matrices=True) if products else Step.of_any_kind
+        case = make(seed, with_users=seed % 8 == 0)
         try:
             ran.update(check(case, k, "opencl", steady=True) for k in range(examples))
         except AssertionError as error:

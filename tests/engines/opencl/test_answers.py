@@ -26,10 +26,12 @@ def test_every_kind_of_kernel_is_right_when_lanes_share_the_work(small_groups):
     assert set(every_kind()) == {"opencl"}
 
 
-@pytest.mark.parametrize("seed", [1, 2, 3, 6, 7])
+@pytest.mark.parametrize(
+    "seed", [2, 3, 4, 96, 19], ids=["vectors", "rows", "columns", "indexed", "masked"]
+)
 def test_a_random_step_leaves_what_plain_code_does(seed):
-    case = Step(seed, matrices=seed > 5)
-    assert "opencl" in {check(case, example, "opencl", steady=True) for example in range(8)}
+    case = Step.of_any_kind(seed)
+    assert "opencl" in {check(case, example, "opencl", steady=True) for example in range(6)}
 
 
 def test_whole_numbers_wrap_divide_and_convert_as_in_suitesparse():

@@ -69,7 +69,7 @@ import os, sys
 from collections import Counter
 from graphblas import Vector
 from lagraphpy import compare, engine, step
-from lagraphpy.engines.opencl.runner import Kernels
+from lagraphpy.engines.opencl.kernels import Kernels
 from tests.engines.opencl.checks import check_theory
 
 launches, launch = Counter(), Kernels.launch
