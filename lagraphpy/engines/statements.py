@@ -12,7 +12,7 @@ from graphblas import Matrix, Scalar, Vector
 
 from .._core import internals
 from .._core.internals import Call, owner
-from .template import Template
+from .template import Operation, Template
 
 
 class Statement(NamedTuple):
@@ -52,6 +52,9 @@ class Statement(NamedTuple):
     def objects(self) -> list[Any]:
         masks = [] if self.mask is None else [self.mask.parent]
         return [self.out, *self.inputs, *masks]
+
+    def keeps_entries(self) -> bool:
+        return Operation.keeps_entries(self)  # type: ignore[arg-type]
 
     def deliver(self, result: Any) -> None:
         """Finish the statement on SuiteSparse, given the value of its right side."""

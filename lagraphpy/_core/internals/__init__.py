@@ -2,7 +2,8 @@
 
 Importing it wraps python-graphblas's functions for a C call, for counting entries, for updating
 a scalar and for getting a vector's handle. While nobody listens and nothing is held, they do what
-they did before. No class gains an attribute.
+they did before. The first statement that waits also wraps the handles of matrices and scalars.
+No class gains an attribute.
 """
 
 from graphblas.core.dtypes import DataType
@@ -13,9 +14,29 @@ from graphblas.core.utils import output_type
 
 from . import printing  # noqa: F401
 from .arrays import Loan, array_at, give, loan_of, peek, sampler, store_as, take
-from .calls import Call, IndexArray, PythonCall, allocate, index_array, is_everything
+from .calls import (
+    Call,
+    IndexArray,
+    Listener,
+    PythonCall,
+    allocate,
+    index_array,
+    is_everything,
+    make_call,
+    tell_dimension,
+)
+from .deferred import (
+    backlogs,
+    catch_up,
+    copy_sparsity_control,
+    is_dropped,
+    is_recording,
+    settle,
+    watch_handles,
+)
+from .descriptions import Operands, described_call
 from .elsewhere import Home, count, hold, home_of, keeper_of, release, stand_in
-from .listeners import Listener, forced_reduction, listener, listening
+from .listeners import forced_reduction, listener, listening
 from .objects import (
     SHAPE_FIELDS,
     Cell,
@@ -28,6 +49,7 @@ from .objects import (
     is_literal,
     owner,
     setter,
+    takes_user_type,
     temporary,
 )
 from .operators import builtin_name, is_anonymous, registered_code
@@ -46,6 +68,7 @@ __all__ = [
     "Mask",
     "Monoid",
     "OpBase",
+    "Operands",
     "PythonCall",
     "Semiring",
     "TransposedMatrix",
@@ -53,9 +76,13 @@ __all__ = [
     "adopt",
     "allocate",
     "array_at",
+    "backlogs",
     "builtin_name",
+    "catch_up",
+    "copy_sparsity_control",
     "count",
     "counter",
+    "described_call",
     "forced_reduction",
     "give",
     "has_user_type",
@@ -65,12 +92,15 @@ __all__ = [
     "is_adopted",
     "is_anonymous",
     "is_cast",
+    "is_dropped",
     "is_everything",
     "is_literal",
+    "is_recording",
     "keeper_of",
     "listener",
     "listening",
     "loan_of",
+    "make_call",
     "output_type",
     "owner",
     "peek",
@@ -79,8 +109,12 @@ __all__ = [
     "release",
     "sampler",
     "setter",
+    "settle",
     "stand_in",
     "store_as",
     "take",
+    "takes_user_type",
+    "tell_dimension",
     "temporary",
+    "watch_handles",
 ]

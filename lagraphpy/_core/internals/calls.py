@@ -4,22 +4,25 @@ from __future__ import annotations
 
 import functools
 from collections.abc import Callable, Sequence
-from typing import Any, NamedTuple
+from typing import Any, NamedTuple, TypeAlias
 
 from graphblas import Matrix, Scalar, Vector
 from graphblas.core import base, matrix, scalar, vector
 from graphblas.core.descriptor import BuiltinDescriptor, Descriptor
+from graphblas.core.expr import AxisIndex
+from graphblas.core.matrix import TransposedMatrix
 from graphblas.core.ss import matrix as ss_matrix
 from graphblas.core.ss import vector as ss_vector
 from graphblas.core.utils import _CArray, _Pointer, libget
 from graphblas.exceptions import check_status
 from suitesparse_graphblas import ffi
 
+from .deferred import settle
 from .elsewhere import home_of, keeper_of, release
 from .listeners import listener, listening
 from .objects import adopt, cast, is_cast, owner
 
-IndexArray = _CArray  # its `.array` is a NumPy array of uint64
+IndexArray: TypeAlias = _CArray  # its `.array` is a NumPy array of uint64
 
 _MATRIX_AT = {"GrB_mxv": 4, "GrB_vxm": 5}  # among the arguments
 
@@ -40,7 +43,7 @@ class Call(NamedTuple):
         check_status(status, list(self.arguments))
 
     def run(self) -> Any:
-        return _run(self.name, self.arguments)
+        return make_call(self.name, self.arguments)
 
     def on(self, copies: dict[int, Any]) -> Call:
         """The same call on other objects, given by the `id` of those that they stand for."""
@@ -49,15 +52,24 @@ class Call(NamedTuple):
 
     def with_placeholders(self, numbers: dict[int, int]) -> Call:
         """The call without its objects, whose numbers are given by `id`."""
-        return self._with([_placeholder(x, numbers) for x in self.arguments])
+        return self.with_arguments([_placeholder(x, numbers) for x in self.arguments])
 
     def with_operands(self, operand: Callable[[int], Any]) -> Call:
         """The call with an object for each placeholder's number."""
         arguments = list(self.arguments)
         for at, x in enumerate(arguments):
-            if type(x) is _Placeholder:
+            if type(x) is Placeholder:
                 arguments[at] = x.view(operand(x.number)) if x.view else operand(x.number)
-        return self._with(arguments)
+        return self.with_arguments(arguments)
+
+    def numbers_in(self, described: Call) -> dict[int, int]:
+        """The number for each object's `id`, given the same call with placeholders."""
+        pairs = zip(self.arguments, described.arguments, strict=True)
+        return {
+            id(owner(x.index if type(x) is AxisIndex else x)): placeholder.number
+            for x, placeholder in pairs
+            if type(placeholder) is Placeholder
+        }
 
     def adopt_casts(self) -> None:
         """Let the casts among the arguments die with the call, and not at a garbage collection."""
@@ -65,7 +77,7 @@ class Call(NamedTuple):
             if is_cast(x):
                 adopt(x)
 
-    def _with(self, arguments: list[Any]) -> Call:
+    def with_arguments(self, arguments: list[Any]) -> Call:
         return Call(self.name, arguments)
 
     @property
@@ -96,23 +108,47 @@ class PythonCall(Call):
         if (heard := listener()) is not None:
             heard.call(self)
         else:
-            self.function(*self.arguments)
+            self._apply()
 
     def bound(self) -> Callable[[], int]:
         return self.run
 
     def run(self) -> int:
         with listening(None):
-            self.function(*self.arguments)
+            self._apply()
         if type(out := self.arguments[0]) in (Vector, Matrix):
             release(out)  # bound calls use its handle without asking
         return 0
 
-    def _with(self, arguments: list[Any]) -> Call:
+    def _apply(self) -> None:
+        for argument in self.arguments:
+            settle(argument)  # a stack has no handle whose use would do it
+        self.function(*self.arguments)
+
+    def with_arguments(self, arguments: list[Any]) -> Call:
         return self.of(self.function, *arguments)
 
 
-class _Placeholder(NamedTuple):
+class Listener:
+    """Stands between python-graphblas and SuiteSparse, and by default changes nothing."""
+
+    def hear(self, name: str, arguments: list[Any]) -> Any:
+        """Hear of a C call before it is a `Call`, which takes a moment to make."""
+        return self.call(Call(name, arguments))
+
+    def call(self, call: Call) -> Any:
+        """Make a C call, or put it off."""
+        return call.run()
+
+    def reading(self, thing: Matrix | Vector | Scalar) -> None:
+        """Hear that python-graphblas is about to count an object's entries for itself."""
+
+    def update_scalar(self, out: Scalar, value: Any, accum: Any) -> bool:
+        """Hear of `out(accum) << value` before it becomes calls. True if it has been dealt with."""
+        return False
+
+
+class Placeholder(NamedTuple):
     """An object's number, and what makes the argument of it: a mask, a transpose or a cast."""
 
     number: int
@@ -125,11 +161,11 @@ def _placeholder(argument: Any, numbers: dict[int, int]) -> Any:
     if number is None or type(argument) is _Pointer:
         return argument
     if behind is argument:
-        return _Placeholder(number, None)
-    return _Placeholder(number, _CASTS.get(type(argument), type(argument)))
+        return Placeholder(number, None)
+    return Placeholder(number, CASTS.get(type(argument), type(argument)))
 
 
-_CASTS: dict[type, Callable[[Any], Any]] = {
+CASTS: dict[type, Callable[[Any], Any]] = {
     Vector: lambda thing: cast(thing, Vector),
     Matrix: lambda thing: cast(thing, Matrix),
 }
@@ -148,6 +184,13 @@ def allocate(thing: Matrix | Vector | Scalar) -> None:
     _call(f"GrB_{type(thing).__name__}_new", [_Pointer(thing), thing.dtype, *lengths])
 
 
+def tell_dimension(call: Call) -> None:
+    """Answer a call for an object's size, rows or columns without using its handle."""
+    result, thing = call.arguments
+    thing = thing.T if type(thing) is TransposedMatrix else thing
+    result.val.value = getattr(thing, "_" + call.name.rpartition("_")[2])
+
+
 def is_everything(indices: Any) -> bool:
     """Whether an argument of an assignment is the index `:`."""
     return getattr(indices, "name", None) == "GrB_ALL"
@@ -163,11 +206,12 @@ def index_array(indices: Any, length: Scalar) -> IndexArray | None:
 
 def _call(name: str, arguments: list[Any]) -> Any:
     if (heard := listener()) is not None:
-        return heard.call(Call(name, arguments))
-    return _run(name, arguments)
+        return heard.hear(name, arguments)
+    return make_call(name, arguments)
 
 
-def _run(name: str, arguments: Sequence[Any]) -> Any:
+def make_call(name: str, arguments: Sequence[Any]) -> Any:
+    """Make a C call, unheard by any listener."""
     if name in ("GrB_Vector_nvals", "GrB_Vector_size") and (keeper := keeper_of(arguments[1])):
         arguments[0].val.value = keeper.count() if name.endswith("nvals") else arguments[1]._size
         return None

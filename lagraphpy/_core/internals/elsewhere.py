@@ -12,6 +12,7 @@ from suitesparse_graphblas import lib
 
 from ..cache import process_lock
 from ..interrupts import uninterrupted
+from .deferred import backlogs, settle
 from .listeners import UNHEARD_NVALS, listening
 from .objects import adopt, is_literal
 
@@ -63,12 +64,16 @@ def hold(held: Matrix | Vector, keeper: Keeper) -> None:
 
 def keeper_of(thing: Any) -> Any:
     """The keeper that holds an object's entries, if any does."""
+    if backlogs:
+        settle(thing)
     parent = getattr(thing, "_parent", None)
     return parent.keeper if type(parent) is Held else None
 
 
 def count(thing: Matrix | Vector | Scalar) -> int:
     """`thing.nvals`, at a fraction of that property's cost."""
+    if backlogs:
+        settle(thing)
     if type(thing) is not Scalar and type(thing._parent) is Held:
         return thing._parent.keeper.count()
     return thing.nvals if is_literal(thing) else UNHEARD_NVALS[type(thing)](thing)
