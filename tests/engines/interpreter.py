@@ -72,7 +72,9 @@ def put_back(store, name, scope):
         counters[layout.END] += len(scope[f"{name}_list"])
         store.list[store.segments()[0]] = scope[f"{name}_list"]
     if store.format is Format.LIST:
-        store.values[store.segments()[0]] = scope[f"{name}_values"]
+        # A kernel that only empties the list leaves its old values where they are.
+        values = scope[f"{name}_values"][: len(scope[f"{name}_list"])]
+        store.values[store.segments()[0]] = values
 
 
 def interpreting(monkeypatch):
