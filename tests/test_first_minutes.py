@@ -23,6 +23,7 @@ sys.modules.update(dict.fromkeys(
 import lagraphpy
 from lagraphpy import *
 text = pydoc.render_doc(lagraphpy, renderer=pydoc.plaintext)
+text = "".join(text.split())  # Python 3.13 breaks a long signature into lines
 assert "pagerank(G" in text and "read(path" in text and lagraphpy.__version__ in text
 for name in lagraphpy.__all__:
     if isinstance(globals()[name], type(sys)):
