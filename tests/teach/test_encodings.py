@@ -31,8 +31,7 @@ def test_every_symbol_is_spelled_out_and_only_names_are_escaped(call, encoding):
         assert "\\u" not in text and "\\x" not in text
 
 
-def test_a_formula_keeps_the_symbols_that_the_encoding_has(monkeypatch):
-    monkeypatch.setattr(locale, "getpreferredencoding", lambda do_setlocale: "utf-8")
+def test_a_formula_keeps_the_symbols_that_the_encoding_has():
     explanation = explain(bfs, G, "a", direction="push")
     assert "q⟨¬s(p), r⟩ = q any.secondi A" in printed(explanation, "utf-8")
     assert "q<¬s(p), r> = q any.secondi A" in printed(explanation, "cp1252")
