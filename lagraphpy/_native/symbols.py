@@ -14,17 +14,12 @@ import llvmlite.binding as llvm
 from numba.core.compiler_lock import global_compiler_lock
 
 if sys.platform == "win32":
-    CLOCK, YIELD, SLEEP = "_timespec64_get", "SwitchToThread", "Sleep"
+    YIELD, SLEEP = "SwitchToThread", "Sleep"
 else:
-    CLOCK, YIELD, SLEEP = "timespec_get", "sched_yield", "usleep"
+    YIELD, SLEEP = "sched_yield", "usleep"
 
 THREADING = (YIELD, SLEEP)
 MEMORY = ("memset", "memcpy", "memmove")
-_MATH = (
-    "pow", "exp", "exp2", "expm1", "log", "log2", "log10", "log1p", "sin", "cos", "tan", "tanh",
-    "ceil", "floor", "trunc", "fmin", "fmax",
-)  # fmt: skip
-MATH = (*_MATH, *(f"{name}f" for name in _MATH))  # of doubles, and of floats
 
 
 @functools.cache

@@ -28,7 +28,7 @@ def test_real_graphs_give_their_known_counts(name, method):
 @pytest.mark.parametrize("shape", ["kron", "road"])
 def test_blocks_add_up_to_the_whole(shape, monkeypatch):
     monkeypatch.setattr("lagraphpy.engines.suitesparse.blocks.BLOCK_STEPS", 1 << 18)
-    monkeypatch.setattr("lagraphpy.engines.fused.products.SLICE_STEPS", 1 << 18)
+    monkeypatch.setattr("lagraphpy.engines.cpu.rows.SLICE_STEPS", 1 << 18)
     G = sizable(shape, directed=True)
     L = sparse.tril(G.to_scipy() + G.to_scipy().T, -1, "csr").astype(bool).astype(int)
     log, shares = Log(), []

@@ -250,10 +250,11 @@ class Step:
                 [("min_plus", "lt"), ("max_min", "gt"), ("min_plus", "le"), ("min_plus", "gt")]
             )
             other = r.choice(["ge", "le"])
+            product = "A.T @ u" if self.frontiers == "columns" else "u @ A"
             self.full |= {"v"} if r.random() < 0.6 else set()
             self.types["v"] = self.types["A"] = self.types["u"]
             self.lines += [
-                f"offers = semiring.{ring}({'A.T @ u' if self.frontiers == 'columns' else 'u @ A'}).new()",
+                f"offers = semiring.{ring}({product}).new()",
                 r.choice([
                     f"u(binary.{test}(offers & v).new().V, replace=True) << offers",
                     f"u(~binary.{other}(offers & v).new().V, replace=True) << offers",
