@@ -76,6 +76,7 @@ class Device:
         self._queue = cl.CommandQueue(self._context)
         self._pool = tools.MemoryPool(tools.ImmediateAllocator(self._queue))
         self._programs: dict[str, dict[str, Any]] = {}
+        self._typed: set[int] = set()  # the kernels whose parameters' types PyOpenCL knows
         self._locks: dict[int, Any] = {}
 
     @property
@@ -141,9 +142,11 @@ class Device:
     def launch(self, kernel: Any, groups: int, *arguments: Buffer | int) -> None:
         lanes = self.grid.lanes
         with process_lock(self._locks):  # a kernel's arguments are shared by all threads
-            for at, x in enumerate(arguments):
-                kernel.set_arg(at, np.int64(x) if type(x) is int else x)
-            cl.enqueue_nd_range_kernel(self._queue, kernel, (groups * lanes,), (lanes,))
+            if kernel.int_ptr not in self._typed:  # PyOpenCL takes 20 µs to guess each number's
+                types = [np.int64 if isinstance(x, int) else None for x in arguments]
+                kernel.set_scalar_arg_dtypes(types)
+                self._typed.add(kernel.int_ptr)
+            kernel(self._queue, (groups * lanes,), (lanes,), *arguments)
 
     def flush(self) -> None:
         """Have the device start, without waiting for it."""
