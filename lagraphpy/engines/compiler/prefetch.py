@@ -11,6 +11,7 @@ from collections.abc import Iterable
 from ..operators import INT32, INT64
 from . import ir
 from .expressions import (
+    ZERO,
     Array,
     Expr,
     Substitution,
@@ -18,6 +19,7 @@ from .expressions import (
     minimum,
     parameter,
     parts,
+    select,
     variable,
 )
 from .interface import FAR_AHEAD
@@ -124,11 +126,14 @@ def gathers(
                 code.emit(*(Prefetch(array, coming) for array in arrays))
 
 
-def inner_rows(loop: Statement) -> Block | None:
-    """In a loop over entries, each of which leads to a row: the rows of later entries."""
+def inner_rows(loop: Statement, banded: bool = False) -> Block | None:
+    """In a loop over entries, each of which leads to a row: the rows of later entries.
+
+    If it may be `banded`, the loop is taken to skip as much before the next row as of this one.
+    """
     if type(loop) is not Entries:
         return None
-    code, (rows, _, _, _, entry) = Builder(), loop.span
+    code, (rows, row, first, stop, entry) = Builder(), loop.span
     inner = [
         s.right if type(s) is ir.Intersection else s.span
         for s in ir.walk(loop.body)
@@ -139,10 +144,18 @@ def inner_rows(loop: Statement) -> Block | None:
         gathers(code, rows, loop.column, loads, entry, 1)
     elif inner[0].row is loop.column:
         final, other = parameter(rows.owner, "entries") - 1, inner[0].rows
-        code.emit(Prefetch(other.indptr, rows.column(minimum(entry + 2 * AHEAD, final))))
-        coming = code.let("coming", rows.column(minimum(entry + AHEAD, final)))
+        gap = rows.indptr[row + 1] - rows.indptr[row] - (stop - first) if banded else ZERO
+
+        def later(distance: int) -> Expr:
+            at = entry + distance
+            return rows.column(minimum(at + select(at < stop, ZERO, gap), final))
+
+        code.emit(Prefetch(other.indptr, later(2 * AHEAD)))
+        coming = code.let("coming", later(AHEAD))
         start = code.let("row_start", other.indptr[coming])
         code.emit(Prefetch(other.indices, start))
+        if banded:  # a lower band ends, and an upper one starts, about there
+            code.emit(Prefetch(other.indices, start + other.indptr[coming + 1] >> 1))
         if _reads(loop, other.data):
             code.emit(Prefetch(other.data, start))
         else:

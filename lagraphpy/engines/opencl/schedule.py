@@ -99,7 +99,7 @@ def of_rows(block: Block, signature: RowSignature, target: Target, in_parts: boo
     if in_parts:
         rules += [partial(intersections.within_block, signature.ops[0].inputs[1])]
     elif target.grid.lanes == 1:
-        rules += [prefetch.inner_rows]
+        rules += [partial(prefetch.inner_rows, banded=bool(signature.bands))]
     if target.grid.lanes > 1:
         rules += [intersections.by_edges]
     rules += [partial(intersections.merge_or_search, target.grid)]
