@@ -18,7 +18,7 @@ class Observer:
     every_round = False  # whether `repeat` must stop after each round, and not only now and then
 
     def starting(self, step: Any, program: Any) -> None:
-        """A step is about to run. `program` is its record, or None if it runs as plain code."""
+        """A step is about to run. `program` is its record, or None if it has none."""
 
     def finished(self, step: Any, program: Any, rounds: int) -> None:
         """The step has run so many rounds, on `step.engine`."""

@@ -169,7 +169,7 @@ class Step:
         return rounds, result
 
     def _run_unrecorded(self) -> Any:
-        with queueing() as queue:
+        with queueing(keeps_runner=True) as queue:
             result = self.__wrapped__()
         self._last = queue.runner
         return result

@@ -53,11 +53,12 @@ class Queue(internals.Listener):
     Attributes
     ----------
     runner : Runner or None
-        The one that ran last.
+        The one that ran last, if it `keeps_runner`. That keeps the runner's objects alive.
     """
 
-    def __init__(self) -> None:
+    def __init__(self, keeps_runner: bool) -> None:
         self.runner: Runner | None = None
+        self._keeps_runner = keeps_runner
         self._is_open = True  # a task that was started in the block may outlive it
         self._default_engine = self._engine = chosen()
         self._thread, self._pace = get_ident(), current_pace()
@@ -207,8 +208,10 @@ class Queue(internals.Listener):
             dispatcher = Dispatcher(self._program())
             started = perf_counter()
             dispatcher.run(self._engine, None, 1)
-        seconds, self.runner = perf_counter() - started, dispatcher.runner
-        is_kernel = self.runner is not None and self.runner.engine != "suitesparse"
+        seconds, runner = perf_counter() - started, dispatcher.runner
+        is_kernel = runner is not None and runner.engine != "suitesparse"
+        if self._keeps_runner:
+            self.runner = runner
         self._pace.note(seconds * KERNEL_GAIN if is_kernel else seconds, len(self._sequence.calls))
 
     def _program(self) -> Program:
@@ -238,9 +241,9 @@ def _site() -> tuple[int, ...]:
 
 
 @contextmanager
-def queueing() -> Iterator[Queue]:
+def queueing(keeps_runner: bool = False) -> Iterator[Queue]:
     """A block whose statements go to a new queue, unless a step or `explain` is tracing them."""
-    queue, heard = Queue(), internals.listener()
+    queue, heard = Queue(keeps_runner), internals.listener()
     if type(heard) is Queue:
         heard.flush()
     try:

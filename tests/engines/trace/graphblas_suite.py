@@ -24,8 +24,17 @@ OPTIONS = {
     "mapnumpy": False,
     "runslow": True,
 }
-# These depend on when work is done.
-EXCEPTIONS = {}
+# None depends on when work is done. These depend on who does it: where all entries are equal,
+# SuiteSparse stores one value, and a kernel stores each.
+EXPECT_ONE_VALUE = {
+    f"{test}[methods{k}-True]"
+    for k in (0, 1)
+    for test in (
+        "test_vector.py::test_ss_import_export",
+        "test_vector.py::test_ss_import_export_auto",
+        "test_matrix.py::test_ss_import_export_auto",
+    )
+}
 
 
 class Plugin:
@@ -41,8 +50,9 @@ class Plugin:
 
     def pytest_collection_modifyitems(self, items):
         for item in items:
-            if reason := EXCEPTIONS.get(f"{item.path.name}::{item.name}"):
-                item.add_marker(pytest.mark.xfail(reason=reason, strict=True))
+            if f"{item.path.name}::{item.name}" in EXPECT_ONE_VALUE and self.name != "suitesparse":
+                reason = "it expects an iso-valued result"
+                item.add_marker(pytest.mark.xfail(reason=reason, raises=AssertionError))
 
     @pytest.hookimpl(wrapper=True)
     def pytest_runtest_call(self):

@@ -4,21 +4,26 @@ import inspect
 import math
 from collections.abc import Iterator, Mapping
 
-import graphblas_algorithms
 import networkx as nx
+import numpy as np
 import pytest
 from graphblas import Matrix, Scalar, Vector
-from graphblas_algorithms import algorithms
 
 from lagraphpy import engine, nonblocking
 from tests.engines.trace.random_programs import counting
+
+graphblas_algorithms = pytest.importorskip("graphblas_algorithms")
+algorithms = graphblas_algorithms.algorithms
 
 FUNCTIONS = {name: f for name, f in vars(algorithms).items() if inspect.isfunction(f)}
 QUICK = ["pagerank", "hits", "single_source_bellman_ford_path_length", "bfs_layers", "k_truss"]
 
 
-def graph(directed, seed=1):
+def graph(directed, seed=1, first=0, acyclic=False):
     G = nx.gnp_random_graph(24, 0.2, seed=seed, directed=directed)
+    G = nx.convert_node_labels_to_integers(G, first)
+    if acyclic:
+        G.remove_edges_from([(u, v) for u, v in G.edges if u > v])
     for u, v, attributes in G.edges(data=True):
         attributes["weight"] = 1.0 + (u * v) % 5
     kind = graphblas_algorithms.DiGraph if directed else graphblas_algorithms.Graph
@@ -26,7 +31,7 @@ def graph(directed, seed=1):
 
 
 def arguments(function, directed):
-    G = graph(directed)
+    G = graph(directed, acyclic=function is algorithms.lowest_common_ancestor)
 
     def subset():
         return G.set_to_vector({0, 3, 4, 9})
@@ -43,6 +48,8 @@ def arguments(function, directed):
     found = {p.name: makers[p.name]() for p in parameters if p.default is p.empty}
     if "T" in inspect.signature(function).parameters:
         found["T"] = G.set_to_vector({1, 2, 7})
+    if function in (algorithms.union, algorithms.full_join):
+        found["H"] = graph(directed, 2, first=24)
     if function is algorithms.katz_centrality:
         found["alpha"] = 0.01
     return found
@@ -56,7 +63,7 @@ def flattened(result):
         return [*result.shape, *(x for part in result.to_coo() for x in part.tolist())]
     if isinstance(result, Mapping):
         return flattened(list(result.items()))
-    if isinstance(result, tuple | list | Iterator):
+    if isinstance(result, tuple | list | Iterator | np.ndarray):
         return [x for item in result for x in (math.inf, *flattened(item))]
     return [result.value if isinstance(result, Scalar) else result]
 
@@ -76,7 +83,7 @@ def compare(name, monkeypatch):
             ours = outcome(FUNCTIONS[name], directed)
         answered |= isinstance(plain, list)
         assert ours == (pytest.approx(plain) if isinstance(plain, list) else plain)
-    assert answered or name == "union"  # which needs graphs without a common vertex
+    assert answered
     return engines
 
 

@@ -81,7 +81,7 @@ def test_an_operator_that_is_registered_again_is_seen(traces):
 
     def register(k):
         vars(unary).pop("scaled", None)
-        unary.register_new("scaled", lambda x: x * k)
+        unary.register_new("scaled", lambda x: x * k, is_udt=True)  # compiled for one type only
 
     register(2)
     try:

@@ -2,6 +2,7 @@
 
 import asyncio
 import copy
+import gc
 import os
 import pickle
 import weakref
@@ -196,6 +197,36 @@ def test_only_an_object_that_nothing_leads_to_is_a_temporary(name, programs, kee
     assert any(x.temporary for x in programs[0].operands) == (reach is None)
     if reach is not None and (t := reach(kept)) is not None:
         assert t.to_dict() == {0: 2}
+
+
+def test_the_queue_lets_go_of_an_object_once_its_statements_have_run(name, programs):
+    v, t = one_entry(), one_entry()
+    with nonblocking():
+        v << t * 2
+        reference = weakref.ref(t)
+        del t
+        gc.collect()
+        assert v.to_dict() == {0: 2}
+        gc.collect()
+        assert reference() is None
+
+
+def test_ctrl_c_leaves_nothing_waiting(programs, monkeypatch):
+    def interrupted(*_):
+        raise KeyboardInterrupt
+
+    v = one_entry()
+    with nonblocking():
+        with monkeypatch.context() as patch, pytest.raises(KeyboardInterrupt):
+            patch.setattr(queue.Dispatcher, "run", interrupted)
+            v *= 2
+            v.nvals
+        v *= 3
+        with monkeypatch.context() as patch, pytest.raises(KeyboardInterrupt):
+            patch.setattr(type(queue.EMPTY), "_extended", interrupted)
+            v << v.apply(binary.rminus, np.int8(7))
+        v += 1
+    assert v.to_dict() == {0: 4}
 
 
 def test_a_dropped_object_keeps_the_entries_that_it_had(name, programs):
