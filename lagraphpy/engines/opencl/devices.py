@@ -57,7 +57,7 @@ CPU_GRID = Grid(1, 1024, 0, 64)
 
 
 FILL_CHUNK = 4096  # values that a work group fills: within the turns that any device allows a loop
-WORDS = {1: "uchar", 2: "ushort", 4: "uint", 8: "ulong"}  # by their bytes
+WORDS = {1: "uchar", 2: "ushort", 4: "uint", 8: "ulong", 16: "ulong2"}  # by their bytes
 FILL = """
 kernel void fill(global {word} *out, {word} value, int count) {{
     size_t start = get_group_id(0) * {chunk}, stop = start + {chunk};

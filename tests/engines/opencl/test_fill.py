@@ -4,12 +4,19 @@ from functools import partial
 
 import pytest
 
-from lagraphpy import generators
+from lagraphpy import Graph, generators
 
 from .checks import hub_graph, verify_all
 
 
-@pytest.mark.parametrize("graph", [hub_graph, partial(generators.road, 70)], ids=["hub", "road"])
+def long_edges():
+    """Its distances need 64 bits."""
+    return Graph.from_edges([(0, 1, 2**40), (1, 2, 1), (0, 2, 2**41)])
+
+
+@pytest.mark.parametrize(
+    "graph", [hub_graph, long_edges, partial(generators.road, 70)], ids=["hub", "long", "road"]
+)
 def test_the_algorithms_never_ask_the_driver_to_fill_a_buffer(monkeypatch, graph):
     import pyopencl
 
