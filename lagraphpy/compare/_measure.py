@@ -9,6 +9,7 @@ from typing import Any, NamedTuple
 
 from numba.core.event import install_recorder
 
+from ..engines.registry import compile_time
 from ..errors import LagraphError, VerificationError
 from ..verify._calls import Failure, Timed
 from ._methods import PEERS, Method
@@ -65,12 +66,13 @@ def measure(problem: Problem, method: Method, starts: Sequence[int | None], roun
 
 
 def _clocked(runner: Runner, row: int | None) -> Timed:
-    """One call, or another if Numba compiled in it: "auto" may do so well after a warm-up."""
+    """One call, or another if anything was compiled in it: "auto" may do so well after a warm-up."""
     for _ in range(_TRIES):
+        compiled_before = compile_time.seconds
         with install_recorder("numba:run_pass") as compiler:
             start = perf_counter()
             output = runner.run(row)
             seconds = perf_counter() - start
-        if not compiler.buffer:
+        if not compiler.buffer and compile_time.seconds == compiled_before:
             break
     return output if isinstance(output, Timed) else Timed(seconds, output)

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
@@ -12,7 +13,7 @@ from .._core import internals
 from .._core.csr import CSR
 from .._core.views import csr_of
 from .compiler.interface import Interface
-from .compiler.signature import Facts, Translation
+from .compiler.signature import Facts, Slot, Translation
 from .partition import Segment
 from .registry import NoKernel
 from .statements import Program
@@ -66,13 +67,15 @@ def translation(segment: Segment, facts: tuple[Facts, ...], compact_pulls: bool)
     )
 
 
-def slot_names(program: Program, operands: list[int | None], kinds: list[str]) -> list[str]:
+def slot_names(program: Program, operands: list[int | None], slots: Sequence[Slot]) -> list[str]:
     """What the step calls the object in each slot, or else what kind of thing it is."""
     from .compiler.python import identifiers
 
-    numbers = operands + [None] * (len(kinds) - len(operands))
-    given = [None if number is None else program.operand_name(number) for number in numbers]
-    return identifiers([name or kind for name, kind in zip(given, kinds, strict=True)])
+    names = [slot.role or slot.kind for slot in slots]
+    for slot, number in enumerate(operands):
+        if number is not None:
+            names[slot] = program.operand_name(number) or names[slot]
+    return identifiers(names)
 
 
 def check_not_hypersparse(matrix: Matrix) -> None:

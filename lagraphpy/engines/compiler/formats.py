@@ -128,7 +128,7 @@ class Plan:
         elif loop.iteration_set:
             assert loop.shape is not None
             loop.work_list = len(self.slots)
-            self.slots += (Slot("vector", BOOL, loop.shape, temporary=True),)
+            self.slots += (Slot("vector", BOOL, loop.shape, temporary=True, role="union"),)
             self.formats[loop.work_list] = Format.SPARSE_SET
 
     def _format(self, slot: int, listed: bool, looked_up: bool) -> Format:

@@ -74,6 +74,8 @@ class _Renderer:
         match statement:
             case ir.Assign(variable, value):
                 return [f"{say(variable)} = {say(value)}"]
+            case ir.Store(array, at, value) if _is_flag(array[at]) and value.op == "constant":
+                return [f"{say(array[at])} = {_FLAGS[value.what]}"]
             case ir.Store(array, at, value):
                 return [f"{say(array[at])} = {say(value)}"]
             case ir.If(condition, body, otherwise):
@@ -160,6 +162,8 @@ class _Renderer:
             return f"{self._array(x.what)}[{say(args[0])}]", _ATOM
         if op in ("eq", "ne") and _is_flag(args[0]) and args[1].op == "constant":
             return f"{say(args[0])} {_INFIX[op][0]} {_FLAGS[args[1].what]}", _INFIX[op][1]
+        if op == "not" and args[0].op == "eq":
+            return self._expression(node("ne", BOOL, None, *args[0].args))
         if op == "not" and x.dtype == BOOL:
             return f"not {say(args[0], _NOT)}", _NOT
         if op in ("not", "neg"):

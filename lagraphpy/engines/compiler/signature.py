@@ -36,6 +36,7 @@ class Slot(NamedTuple):
     shape: Shape
     temporary: bool = False
     facts: Facts = Facts()
+    role: str = ""  # what to call it, if the step has no name for it
 
 
 class Mask(NamedTuple):
@@ -210,7 +211,7 @@ class Translation:
         frontiers, axis = self._slot(s.inputs[0]), int(s.transposed[0])
         shape = self._slots[op.out].shape
         _check_shapes(shape, self._slots[frontiers].shape[axis : axis + 1])
-        result, ring = self._temporary("vector", monoid.dtype, shape), _taking("first", monoid)
+        result, ring = self._temporary("sums", monoid.dtype, shape), _taking("first", monoid)
         self._ops.append(Op("collapse", result, (frontiers,), ring, fresh=True, axes=(axis, 0)))
         return result
 
@@ -225,10 +226,10 @@ class Translation:
             _check_shapes((given[axis], shape[result_axis]), (inner, outer))
             _check_shapes(_without(given, axis), _without(shape, result_axis))
         kind = "pull" if by_rows != self._slots[matrix].facts.by_column else "push"
-        result = self._temporary("vector", product.op.monoid.dtype, shape)
+        result = self._temporary("product", product.op.monoid.dtype, shape)
         mask, ends_early = op.mask, product.op.monoid.is_builtin("any", "lor", "land")
         if self._compact_pulls and kind == "pull" and ends_early and mask and mask.complement:
-            rows = self._temporary("vector", BOOL, shape)
+            rows = self._temporary("candidates", BOOL, shape)
             self._ops.append(
                 Op("candidates", rows, (None, matrix), mask=mask, fresh=True, axes=product.axes)
             )
@@ -244,12 +245,12 @@ class Translation:
         if s.kind == "reduce":
             return self._reduce(inputs[0], operators.monoid(s.op))
         monoid, multiply = operators.semiring(s.op)
-        terms = self._temporary("vector", multiply.gives, self._slots[inputs[0]].shape)
+        terms = self._temporary("terms", multiply.gives, self._slots[inputs[0]].shape)
         self._add(Op("mult", terms, inputs, _not_positional(multiply), fresh=True))
         return self._reduce(terms, monoid)
 
     def _reduce(self, vector: int, monoid: operators.Monoid) -> int:
-        result = self._temporary("scalar", monoid.dtype, ())
+        result = self._temporary("reduction", monoid.dtype, ())
         self._ops.append(Op("reduce", result, (vector,), monoid, fresh=True))
         return result
 
@@ -270,25 +271,25 @@ class Translation:
         # Of an index that repeats, the last counts.
         latest = Semiring(operators.builtin_monoid("max", INT64), Operator("firstj", INT64, INT64))
         pushed = self._scatter(index, index, latest, shape)
-        winner = self._temporary("vector", INT64, shape)  # a push's own slot lasts for one loop
+        winner = self._temporary("winner", INT64, shape)  # a push's own slot lasts for one loop
         self._ops.append(Op("assign", winner, (pushed,), fresh=True))
         if about.kind != "scalar":
             source = self._gather(source, winner)
         return op._replace(kind="assign_at", inputs=(source, winner))
 
     def _gather(self, source: int, index: int) -> int:
-        result = self._temporary("vector", self._slots[source].dtype, self._slots[index].shape)
+        result = self._temporary("gathered", self._slots[source].dtype, self._slots[index].shape)
         self._ops.append(Op("gather", result, (source, index), fresh=True))
         return result
 
     def _scatter(self, source: int, index: int, ring: Semiring, shape: Shape) -> int:
-        result = self._temporary("vector", ring.monoid.dtype, shape)
+        result = self._temporary("scattered", ring.monoid.dtype, shape)
         self._ops.append(Op("scatter", result, (source, index), ring, fresh=True))
         return result
 
     def _check_index(self, index: int, shape: Shape) -> None:
         """Leave an index that is absent, negative or too large to python-graphblas."""
-        wrong = self._temporary("vector", BOOL, self._slots[index].shape)
+        wrong = self._temporary("outside", BOOL, self._slots[index].shape)
         self._ops.append(Op("outside", wrong, (index,), shape, fresh=True))
         self._guard(self._reduce(wrong, operators.builtin_monoid("lor", BOOL)), "absent")
 
@@ -336,8 +337,9 @@ class Translation:
             raise NoKernel("it multiplies by a matrix that it also takes as frontiers")
         return slot
 
-    def _temporary(self, kind: str, dtype: np.dtype, shape: Shape) -> int:
-        self._slots.append(Slot(kind, dtype, shape, temporary=True))
+    def _temporary(self, role: str, dtype: np.dtype, shape: Shape) -> int:
+        kind = "vector" if shape else "scalar"
+        self._slots.append(Slot(kind, dtype, shape, temporary=True, role=role))
         self.operands.append(None)
         return len(self._slots) - 1
 

@@ -111,7 +111,7 @@ class RowProducts(KernelRunner):
     def source(self) -> str:
         from ..compiler import python, row_loops
 
-        names = slot_names(self._program, self._operands, [slot.kind for slot in self._slots])
+        names = slot_names(self._program, self._operands, self._slots)
         return python.render(row_loops.lower(self._last_signature), names)
 
     def run(self, condition: While | None, limit: int) -> int:

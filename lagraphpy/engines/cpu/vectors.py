@@ -94,8 +94,7 @@ class Vectors(KernelRunner):
         from ..compiler import formats, python, vector_loops
 
         plan = formats.Plan(self._variant.signature)
-        kinds = [slot.kind for slot in plan.slots]
-        names = slot_names(self._program, self._variant.operands, kinds)
+        names = slot_names(self._program, self._variant.operands, plan.slots)
         return python.render(vector_loops.lower(plan), names)
 
     def run(self, condition: While | None, limit: int) -> int:

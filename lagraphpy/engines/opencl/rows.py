@@ -22,7 +22,7 @@ from ..._core.views import adopt, csr_of, row_blocks
 from ..compiler import row_loops
 from ..compiler.ir import FLAG
 from ..compiler.row_signature import RESULTS, RowSignature, RowTranslation
-from ..compiler.signature import Op
+from ..compiler.signature import Op, Slot
 from ..condition import While
 from ..facts import check_not_hypersparse, slot_names
 from ..partition import Segment
@@ -82,7 +82,7 @@ class RowProducts(KernelRunner):
         if _translation(segment, True).signature.ops[0].mask is None:
             raise NoKernel("it has a product of matrices without a mask")
         self._program, self._segment, self._devices = program, segment, devices
-        self._last: tuple[Code, list[int | None], list[str]] | None = None
+        self._last: tuple[Code, list[int | None], tuple[Slot, ...]] | None = None
 
     def is_compiled(self) -> bool:
         return self._last is not None
@@ -91,8 +91,8 @@ class RowProducts(KernelRunner):
     def source(self) -> str | None:
         if self._last is None:
             return None
-        code, operands, kinds = self._last
-        return code.named(slot_names(self._program, operands, kinds)).text
+        code, operands, slots = self._last
+        return code.named(slot_names(self._program, operands, slots)).text
 
     def run(self, condition: While | None, limit: int) -> int:
         """If the statements that follow the product cannot share its kernel, they run after it."""
@@ -109,7 +109,7 @@ class RowProducts(KernelRunner):
             for device in self._devices:
                 stack.enter_context(device.working())
             results = call.results()
-        self._last = call.codes[0], call.operands, [slot.kind for slot in call.signature.slots]
+        self._last = call.codes[0], call.operands, call.signature.slots
         for op, result in results:
             deliver(statements[op.statement], result)
         for number in later:

@@ -74,8 +74,8 @@ class Vectors(KernelRunner):
 
     @property
     def source(self) -> str:
-        kinds = [slot.kind for slot in self._interface.slots]
-        return self._variant.named(slot_names(self._program, self._operands, kinds)).text
+        slots = self._interface.slots
+        return self._variant.named(slot_names(self._program, self._operands, slots)).text
 
     def _choose_variant(self) -> None:
         """Plan for the objects as they are: a kernel relies on a full vector being so."""
