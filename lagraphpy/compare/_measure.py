@@ -66,7 +66,7 @@ def measure(problem: Problem, method: Method, starts: Sequence[int | None], roun
 
 
 def _clocked(runner: Runner, row: int | None) -> Timed:
-    """One call, or another if anything was compiled in it: "auto" may do so well after a warm-up."""
+    """One call, or another if it compiled anything, as "auto" may do well after a warm-up."""
     for _ in range(_TRIES):
         compiled_before = compile_time.seconds
         with install_recorder("numba:run_pass") as compiler:
