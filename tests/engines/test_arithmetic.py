@@ -92,6 +92,13 @@ def test_the_least_and_the_greatest_of_zeros_and_of_nan(values):
     assert_agrees(statements, *(Scalar(float) for _ in range(3)))
 
 
+@pytest.mark.parametrize("dtype", ["FP32", "FP64"])
+def test_a_mask_takes_minus_zero_for_true(dtype):
+    mask, out = Vector.from_dense([0.0, -0.0, math.nan], dtype=dtype), Vector(int, 3)
+    assert_agrees(lambda out: out(mask.V) << 1, out)
+    assert out.to_dict() == {1: 1, 2: 1}
+
+
 def test_an_index_operator_is_given_unsigned_indices():
     def mixed(x, i, j, y):
         return (i * np.uint64(0x9E3779B97F4A7C15)) >> np.uint64(40)

@@ -33,6 +33,7 @@ from .expressions import (
     node,
     parameter,
     parts,
+    reinterpret,
     select,
     variable,
 )
@@ -81,6 +82,8 @@ class Evaluator:
         if mask is None:
             return TRUE
         has, value = (read or self.before)(mask.slot)
+        if value.dtype.kind == "f":  # SuiteSparse tests a mask's bits, so -0.0 is true
+            value = reinterpret(value, np.dtype(f"i{value.dtype.itemsize}"))
         marked = has if mask.structural else has & cast(value, BOOL)
         return ~marked if mask.complement else marked
 

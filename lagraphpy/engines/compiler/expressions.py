@@ -33,6 +33,7 @@ class Expr:
     and, or, xor, not                               truth values, or integers bit by bit
     select                                          a condition, and the values if true and if false
     cast                                            a value; a float saturates, and NaN becomes 0
+    reinterpret                                     a value, whose bits stay as they are
     add, sub, mul, neg                              integers wrap round
     div                                             towards zero, and never an integer by 0 or -1
     quotient, remainder                             two indices below 2³¹
@@ -248,6 +249,11 @@ def cast(a: Expr, dtype: np.dtype) -> Expr:
     if dtype == BOOL and a.op == "cast" and a.args[0].dtype == BOOL:
         return a.args[0]
     return node("cast", dtype, None, a)
+
+
+def reinterpret(a: Expr, dtype: np.dtype) -> Expr:
+    """The same bits as a number of another type, of the same size."""
+    return node("reinterpret", dtype, None, a)
 
 
 def rebuilt(old: Expr, args: list[Expr]) -> Expr:

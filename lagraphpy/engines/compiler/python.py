@@ -168,6 +168,8 @@ class _Renderer:
             return f"not {say(args[0], _NOT)}", _NOT
         if op in ("not", "neg"):
             return f"{'~' if op == 'not' else '-'}{say(args[0], _UNARY)}", _UNARY
+        if op == "reinterpret":
+            return f"{say(args[0], _ATOM)}.view({x.dtype.name!r})", _ATOM
         if op == "select":
             condition, a, b = (say(arg, _CONDITIONAL + 1) for arg in args)
             return f"{a} if {condition} else {b}", _CONDITIONAL

@@ -288,6 +288,8 @@ class _Writer:
             return self._define(f"icmp ne i8 {value}, 0") if x.dtype == BOOL else value
         if op == "cast":
             return self._cast(self._value(args[0]), args[0].dtype, x.dtype)
+        if op == "reinterpret":
+            return self._define(f"bitcast {self._typed(args[0])} to {kind}")
         if op == "select":
             return self._define(f"select {', '.join(map(self._typed, args))}, !unpredictable !0")
         if op == "not":

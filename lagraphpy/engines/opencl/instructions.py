@@ -71,8 +71,3 @@ class Flush(NamedTuple):
 
 def local(name: str, dtype: np.dtype, length: int = 1) -> Local:
     return Local("", name, dtype, length=length)
-
-
-def reinterpret(x: Expr, dtype: np.dtype) -> Expr:
-    """The same bits as another type."""
-    return node("reinterpret", dtype, None, x)

@@ -21,11 +21,12 @@ from ..compiler.expressions import (
     cast,
     constant,
     parameter,
+    reinterpret,
     variable,
 )
 from ..compiler.ir import ABSENT, FLAG, PRESENT, AtomicUpdate, Block, Builder, Statement, TestAndSet
 from ..operators import INT32
-from .instructions import Atomic, reinterpret
+from .instructions import Atomic
 
 # The monoids that have an atomic function. On 64 bits, all but "add" would need another extension.
 _ATOMIC = {
