@@ -11,6 +11,7 @@ from scipy.sparse import csgraph
 
 from lagraphpy import Graph, best_paths, bfs, engine, generators, step
 from lagraphpy._core.observe import Observer, observing
+from lagraphpy.engines import facts
 from lagraphpy.engines.cpu import matrices
 from tests.algorithms.helpers import hub, sizable
 from tests.engines.random_steps import users
@@ -140,9 +141,11 @@ def test_the_indices_are_narrowed_once_and_die_with_the_graph(monkeypatch):
 def test_a_pull_sums_rows_of_every_length_and_looks_ahead_within_the_matrix(
     checked, monkeypatch, ring, narrow
 ):
-    limits = {"LEAST_NARROWED": 64, "NARROW_AFTER": -1 if narrow else 1, "UNCACHED": 0, "NEAR": 0}
+    limits = {"LEAST_NARROWED": 64, "NARROW_AFTER": -1 if narrow else 1, "UNCACHED": 0}
     for name, value in limits.items():
         monkeypatch.setattr(matrices, name, value)
+    monkeypatch.setattr(facts, "CACHED", 64)
+    monkeypatch.setattr(facts, "NEAR", 0)
     rng, n = np.random.default_rng(0), 24
     dense = rng.permuted(np.tril(rng.integers(1, 4, (n, n)), -1), axis=1)  # row i has i entries
     edges = Graph(dense, directed=True)._adjacency
