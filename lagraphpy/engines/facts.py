@@ -7,19 +7,17 @@ from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
-from graphblas import Matrix, Vector
+from graphblas import Matrix
 
 from .._core import internals
 from .._core.csr import CSR
 from .._core.views import csr_of
-from .compiler.interface import Interface
 from .compiler.signature import Facts, Slot, Translation
 from .partition import Segment
 from .registry import NoKernel
 from .statements import Program
 
 DENSE = 16  # with more than one entry in so many, a vector is a poor one to loop over
-STILL_DENSE = 4 * DENSE  # a kernel for a dense vector is kept down to one entry in so many
 CACHED = 1 << 18  # fewer indices stay in the cache
 NEAR = 1 << 11  # the processor fetches ahead by itself where a row's indices lie so close
 
@@ -44,20 +42,6 @@ def _facts(program: Program, segment: Segment, number: int) -> Facts:
     if entries == (size := math.prod(thing.shape)):
         return _FULL
     return _DENSE if entries * DENSE > size else _NOTHING
-
-
-def still_hold(interface: Interface, objects: dict[int, Any], sizes: list[int]) -> bool:
-    """Whether the vectors and matrices in these slots are still as a kernel needs them."""
-    for slot in interface.needs_full | interface.needs_dense:
-        if isinstance(objects.get(slot), Vector | Matrix):
-            share = 1 if slot in interface.needs_full else STILL_DENSE
-            if internals.count(objects[slot]) * share < sizes[slot]:
-                return False
-    return all(
-        is_by_column(objects[slot]) == about.facts.by_column
-        for slot, about in enumerate(interface.slots)
-        if about.kind == "matrix"
-    )
 
 
 def translation(segment: Segment, facts: tuple[Facts, ...], compact_pulls: bool) -> Translation:
@@ -94,7 +78,7 @@ def is_scattered(indices: np.ndarray) -> bool:
     if len(indices) < CACHED:
         return False
     at = np.arange(1, len(indices), len(indices) // 64)
-    return np.count_nonzero(np.abs(indices[at] - indices[at - 1]) > NEAR) > len(at) / 3
+    return int(np.count_nonzero(np.abs(indices[at] - indices[at - 1]) > NEAR)) > len(at) / 3
 
 
 def stored_rows(matrix: Matrix, by_column: bool) -> tuple[CSR, Any]:

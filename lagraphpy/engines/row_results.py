@@ -25,13 +25,13 @@ def deliver(s: Statement, result: Any) -> None:
     if isinstance(result, Scalar):
         s.deliver(result)
         return
-    values = result.weights if isinstance(result, CSR) else result[0]
+    values: Any = result.weights if isinstance(result, CSR) else result[0]
     overwrites = s.accum is None and s.out.dtype.np_type == values.dtype
     # A product has entries only where its own mask has.
     overwrites &= s.mask is None or (s.kind == "mxm" and (s.fresh or s.replace))
     if isinstance(result, CSR):
         if overwrites and len(values) and not is_by_column(s.out):
-            internals.give(s.out, "CSR", *result)
+            internals.give(s.out, "CSR", result.indptr, result.indices, values)
         else:
             s.deliver(matrix_view(result, s.out.ncols))
         return

@@ -16,10 +16,10 @@ from ..._core.views import csr_of, row_blocks
 from ..compiler.row_signature import RESULTS, RowSignature, RowTranslation
 from ..compiler.signature import Op
 from ..condition import While
-from ..facts import check_not_hypersparse, slot_names
+from ..facts import slot_names
+from ..operands import RowOperands
 from ..partition import Segment
 from ..products import Work
-from ..registry import NoKernel
 from ..row_results import deliver, within_mask
 from ..segments import KernelRunner
 from ..statements import Program
@@ -90,14 +90,8 @@ class RowProducts(KernelRunner):
         self._signature = self._last_signature = translated.signature
         self._slots, self._ops, self._product = *self._signature[:2], self._signature.ops[0]
         self._third = next((op.inputs[1] for op in self._ops if op.kind == "distribute"), None)
-        self._objects: dict[int, Any] = {}
-        self._diagonals: dict[int, Scalar] = {}
-        for slot, number in enumerate(translated.operands):
-            if number in segment.bands:
-                self._diagonals[slot] = program.operand(segment.bands[number].diagonal)
-                number = segment.bands[number].source
-            if number is not None:
-                self._objects[slot] = program.operand(number)
+        self._given = RowOperands(program, segment.bands, translated.operands)
+        self._objects = self._given.objects
         self._matrices = [slot for slot, thing in self._objects.items() if thing.ndim == 2]
         self._width = max(self._objects[slot].ncols for slot in self._matrices)
         self._width = max(self._width, self._shape(self._product.out)[1])
@@ -125,11 +119,7 @@ class RowProducts(KernelRunner):
 
     def _read(self) -> Matrices:
         """The arrays of the matrices, which must be dropped before any of those changes."""
-        for thing in (*self._objects.values(), *self._diagonals.values()):
-            if thing.ndim == 2:
-                check_not_hypersparse(thing)
-            elif internals.count(thing) < max(thing.shape, default=1):
-                raise NoKernel("it combines a product with a scalar or a vector that is not full")
+        self._given.check()
         return {slot: csr_of(self._objects[slot]) for slot in self._matrices}
 
     # Choosing a kernel.
@@ -218,8 +208,7 @@ class RowProducts(KernelRunner):
         """Put in what is derived from the matrices. Returns those that are read in place."""
         in_place = {slot: MatrixArgument(self._objects[slot], slot) for slot in self._matrices}
         for slot, side in self._signature.bands:
-            wanted = max(min(int(self._diagonals[slot].value), 2**40), -(2**40))
-            diagonal = wanted + 1 if side == "tril" else wanted  # the first that lies to the right
+            diagonal = self._given.diagonal(slot, side)
             kernel.frame.put((slot, "diagonal"), diagonal)
             if copy_bands:
                 matrices[slot] = self._arrays.band(matrices[slot][0], side, diagonal), 1

@@ -15,7 +15,8 @@ from ..compiler.interface import Format, Interface
 from ..compiler.signature import Facts, Signature
 from ..condition import While
 from ..entries import put_entries
-from ..facts import observe, slot_names, still_hold, translation
+from ..facts import observe, slot_names, translation
+from ..operands import VectorOperands
 from ..partition import Segment
 from ..registry import SLICE, NoKernel
 from ..segments import GuardFailed, KernelRunner
@@ -33,7 +34,6 @@ from .frame import (
     WEIGHTS,
     WORK,
     address,
-    words,
 )
 from .kernel import Compiled, Kernel, compiled, is_compiled, threads_for
 from .matrices import MatrixArgument
@@ -100,7 +100,7 @@ class Vectors(KernelRunner):
     def run(self, condition: While | None, limit: int) -> int:
         while True:
             self._call = call = self._call or _Call(self._program, self._variant)
-            if call.fits():
+            if call.operands.fit():
                 break
             self._choose_variant()
         with uninterrupted():
@@ -117,27 +117,18 @@ class _Call:
         self.kernel, self._program, self._variant = Kernel(variant.code), program, variant
         self._interface: Interface = variant.code.interface
         slots, frame, dimensions = self._interface.slots, self.kernel.frame, program.dimensions
-        self._sizes = [math.prod([dimensions[k] for k in slot.shape]) for slot in slots]
-        self._size = max([self._sizes[slot] for slot in self._interface.vectors], default=1)
+        self.operands = operands = VectorOperands(program, self._interface, variant.operands)
+        self._objects, self._sizes, self._size = operands.objects, operands.sizes, operands.longest
         if self._size > 1 << 24 and 16 * self._size * len(self._interface.vectors) > memory_limit():
             raise NoKernel("its vectors are too long to be stored densely")
         for number, length in enumerate(dimensions):
             frame.put(("", f"n{number}"), length)
-        self._objects = {
-            slot: program.operand(operand)
-            for slot, operand in enumerate(variant.operands)
-            if operand is not None and not slots[slot].temporary
-        }
-        self._cells = words(2 * len(slots) + 2)  # each scalar's value and flag
-        self._cells[-1] = 1  # the count of a frontier that the step does not change
-        self._scalars: dict[int, internals.Cell] = {}
+        operands.words[-1] = 1  # the count of a frontier that the step does not change
         self._matrices: dict[int, MatrixArgument] = {}
         for slot, about in enumerate(slots):
             if about.kind == "scalar":
-                frame.put((slot, "values"), self._cell(slot), 1, self._cells)
-                frame.put((slot, "flags"), self._cell(slot) + 8, 1, self._cells)
-                if not about.temporary:
-                    self._scalars[slot] = internals.Cell(self._objects[slot], self._cell(slot))
+                frame.put((slot, "values"), operands.address(slot), 1, operands.words)
+                frame.put((slot, "flags"), operands.address(slot) + 8, 1, operands.words)
             elif about.kind == "matrix":
                 self._matrices[slot] = MatrixArgument(
                     self._objects[slot], slot, about.facts.by_column
@@ -146,20 +137,6 @@ class _Call:
         self._stores: dict[int, Store] = {}
         self._work_space: dict[int, WorkSpace] = {}
         self._threads = 0
-
-    def _cell(self, slot: int) -> int:
-        return self._cells.buffer_info()[0] + 16 * slot
-
-    def fits(self) -> bool:
-        """Load the scalars, and tell whether the objects are still as the kernel needs them."""
-        interface, objects = self._interface, self._objects
-        for slot, cell in self._scalars.items():
-            self._cells[2 * slot + 1] = present = cell.load()
-            if not present and slot in interface.needs_full:
-                return False
-            if interface.slots[slot].facts.truth not in (None, bool(self._cells[2 * slot] & 1)):
-                return False
-        return still_hold(interface, objects, self._sizes)
 
     def run(self, condition: While | None, limit: int) -> int:
         kernel, variant, self.kernel.seconds = self.kernel, self._variant, 0.0
@@ -176,13 +153,13 @@ class _Call:
             variant.budget = int(min(work * SLICE / kernel.seconds, 16 * work, _NO_END))
         for matrix in self._matrices.values():
             matrix.charge(kernel.seconds / len(self._matrices))
-        for slot, cell in self._scalars.items():
-            if slot in self._interface.written:
-                cell.save(bool(self._cells[2 * slot + 1]))
+        self.operands.save_scalars()
         if failure:
             statement, temporaries = self._interface.guards[failure - 1]
             for slot in temporaries:
-                self._materialize(slot)
+                thing = self.operands.materialize(slot)
+                if slot in self._stores:
+                    put_entries(thing, *self._stores[slot].entries())
             raise GuardFailed(rounds, statement)
         return rounds
 
@@ -242,13 +219,13 @@ class _Call:
         header[SURELY_LIGHT] = int(min(condition.surely_light, _NO_END))
         header[COUNT_LINES], header[WEIGHTS] = 1, 0
         if slot is None or slot not in interface.written or slot in interface.full:
-            header[COUNTS] = self._cell(len(interface.slots)) + 8
+            header[COUNTS] = self.operands.address(len(interface.slots)) + 8
             return condition.most == math.inf and condition.size() > 0
         if slot not in self._stores:  # a scalar or a stack
-            header[COUNTS] = self._cell(slot) + 8
+            header[COUNTS] = self.operands.address(slot) + 8
             if interface.slots[slot].kind == "stack":
                 header[COUNTS] = frontier._packed.depth.buffer_info()[0]
-            return slot in self._scalars or interface.slots[slot].kind == "stack"
+            return slot in self.operands.scalars or interface.slots[slot].kind == "stack"
         store, weights = self._stores[slot], condition.weights
         counters = store.counters.buffer_info()[0]
         header[COUNTS], header[COUNT_LINES] = counters + 8 * COUNT, store.threads
@@ -256,16 +233,6 @@ class _Call:
             header[WEIGHTS], header[MOST] = address(weights), int(min(condition.most, _NO_END))
             header[FRONTIER_COUNTERS], header[FRONTIER_LIST] = counters, address(store.list)
         return True
-
-    def _materialize(self, slot: int) -> None:
-        """Give a temporary's object the entries that the kernel has for it."""
-        thing = self._program.operand(self._variant.operands[slot] or 0)
-        if self._interface.slots[slot].kind == "scalar":
-            internals.Cell(thing, self._cell(slot)).save(bool(self._cells[2 * slot + 1]))
-        elif slot in self._stores:
-            put_entries(thing, *self._stores[slot].entries())
-        else:
-            thing.clear()
 
 
 def _is_collection(thing: Any) -> bool:

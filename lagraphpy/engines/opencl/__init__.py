@@ -27,10 +27,11 @@ from .vectors import Vectors
 
 def prepare(program: Program) -> Segments:
     """Plan a step, and build its kernels for the chosen devices."""
-    return Segments(program, _runner)
+    devices = chosen_devices()
 
+    def runner_for(program: Program, segment: Segment) -> KernelRunner:
+        if segment.kind == "vectors":
+            return Vectors(program, segment, devices[0])
+        return RowProducts(program, segment, devices)
 
-def _runner(program: Program, segment: Segment) -> KernelRunner:
-    if segment.kind == "vectors":
-        return Vectors(program, segment, chosen_devices()[0])
-    return RowProducts(program, segment, chosen_devices())
+    return Segments(program, runner_for)

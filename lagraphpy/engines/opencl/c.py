@@ -77,10 +77,8 @@ class _Writer:
         body = self._block(kernel.body)
         purpose = kernel.loop.purpose if kernel.loop else "What comes between the loops."
         parameters = ",".join(f"\n    {x}" for x in self.parameters)
-        head = (
-            f"// {purpose.format(*self._slot_names)}\nkernel void {kernel.name}({parameters}\n) {{"
-        )
-        return "\n".join([head, *(f"    {x};" for x in self._declarations), *body, "}"])
+        head = f"// {purpose.format(*self._slot_names)}", f"kernel void {kernel.name}({parameters}"
+        return "\n".join([*head, ") {", *(f"    {x};" for x in self._declarations), *body, "}"])
 
     # Names.
 
@@ -104,10 +102,8 @@ class _Writer:
         return name
 
     def _array(self, array: Array) -> str:
-        name, kind = (
-            self._name(array, name_of(array.key, self._slot_names)),
-            self._type(array.dtype),
-        )
+        name = self._name(array, name_of(array.key, self._slot_names))
+        kind = self._type(array.dtype)
         if not isinstance(array, Local):
             self.parameters[f"global {kind} *restrict {name}"] = array.key
         else:  # a lane that is alone shares nothing
@@ -126,7 +122,7 @@ class _Writer:
             case ir.Assign(target, value):
                 return [f"{say(target)} = {say(value)};"]
             case ir.Store(array, at, value):
-                return [f"{say(array[at])} = {say(value)};"]
+                return [f"{self._array(array)}[{say(at)}] = {say(value)};"]
             case ir.If(condition, body, otherwise):
                 rest = ["} else {", *self._block(otherwise)] if otherwise else []
                 return [f"if ({say(condition)}) {{", *self._block(body), *rest, "}"]
@@ -151,7 +147,7 @@ class _Writer:
                     prefix = "atom"
                     self._extensions.add(ATOMICS64)
                 operands = [value] if expected is None else [expected, value]
-                arguments = ", ".join([f"&{say(array[at])}", *map(say, operands)])
+                arguments = ", ".join([f"{self._array(array)} + {say(at)}", *map(say, operands)])
                 return [f"{say(result)} = {prefix}_{operation}({arguments});"]
         raise AssertionError(f"the schedule has left a {type(statement).__name__}")
 

@@ -24,7 +24,8 @@ from ..compiler.ir import FLAG
 from ..compiler.row_signature import RESULTS, RowSignature, RowTranslation
 from ..compiler.signature import Op, Slot
 from ..condition import While
-from ..facts import check_not_hypersparse, slot_names
+from ..facts import slot_names
+from ..operands import RowOperands
 from ..partition import Segment
 from ..products import Work
 from ..registry import NoKernel
@@ -133,39 +134,30 @@ class _Call:
         self.signature = signature = _as_intersections(translated.signature)
         self.devices, self.dimensions, given = devices, program.dimensions, translated.signature
         self.operands = [*translated.operands, translated.operands[given.ops[0].inputs[1]]]
-        product, sides = signature.ops[0], dict(signature.bands)
+        product = signature.ops[0]
         assert product.mask is not None
         self.mask, (X, self.Y), self.dot = product.mask.slot, product.inputs, product.kind == "dot"
-        self.outer, self.near = (self.mask, X) if self.dot else (X, self.mask)
-        self.matrices: dict[int, _Matrix] = {}
-        self.others: dict[int, Any] = {}
-        self.diagonals: dict[int, int] = {}
-        used = {slot for op in signature.ops for slot in op.reads()}
-        for slot, number in enumerate(self.operands):
-            if number is None or slot not in used:
-                continue
-            transposed = slot == self.Y and product.kind != given.ops[0].kind
-            if slot in sides:
-                band = segment.bands[number]
-                number, diagonal = band.source, _diagonal(program.operand(band.diagonal))
-                diagonal = -diagonal if transposed else diagonal
-                self.diagonals[slot] = diagonal + (sides[slot] == "tril")
-            self._take(slot, program.operand(number), transposed)
+        self.outer: int = self.mask if self.dot else X
+        self.near: int = X if self.dot else self.mask
+        # The bands of a product that runs alone have been built.
+        operands = RowOperands(program, segment.bands if fused else {}, self.operands)
+        operands.check()
+        used = {slot for op in signature.ops for slot in op.reads()} & operands.objects.keys()
+        objects = {slot: operands.objects[slot] for slot in sorted(used)}
+        if transposed := product.kind != given.ops[0].kind:
+            objects[self.Y] = adopt(objects[self.Y].T.new())
+        self.diagonals = {
+            slot: operands.diagonal(slot, side, transposed and slot == self.Y)
+            for slot, side in signature.bands
+        }
+        self.others = {slot: thing for slot, thing in objects.items() if thing.ndim < 2}
+        distinct = {id(thing): thing for thing in objects.values() if thing.ndim == 2}
+        read = {key: _Matrix(matrix, *csr_of(matrix)) for key, matrix in distinct.items()}
+        self.matrices = {slot: read[id(x)] for slot, x in objects.items() if x.ndim == 2}
         self._outputs = [op for op in signature.ops if op.kind in RESULTS]
         self._blocks, self._blocks_of_Y = self._cut()
         self.in_parts = len(self._blocks) + len(self._blocks_of_Y) > 2
         self.codes = [_code(signature, target_of(device), self.in_parts) for device in devices]
-
-    def _take(self, slot: int, thing: Any, transposed: bool) -> None:
-        if thing.ndim == 2:
-            check_not_hypersparse(thing)
-            thing = adopt(thing.T.new()) if transposed else thing
-            same = [known for known in self.matrices.values() if known.matrix is thing]
-            self.matrices[slot] = same[0] if same else _Matrix(thing, *csr_of(thing))
-        elif internals.count(thing) < max(thing.shape, default=1):
-            raise NoKernel("it combines a product with a scalar or a vector that is not full")
-        else:
-            self.others[slot] = thing
 
     def _cut(self) -> tuple[list[Span], list[Span]]:
         """The blocks of rows of the other matrices, and those of Y."""
@@ -255,12 +247,6 @@ class _Call:
         if side is not None:
             rows = rows[(csr.indices < rows + self.diagonals[slot]) == (side == "tril")]
         return int(np.bincount(rows).max(initial=0))
-
-
-def _diagonal(scalar: Scalar) -> int:
-    if not internals.count(scalar):
-        raise NoKernel("it selects by an empty Scalar")
-    return max(min(int(scalar.value), 2**40), -(2**40))
 
 
 class _Share:

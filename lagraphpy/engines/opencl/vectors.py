@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import functools
-import math
 from time import perf_counter
 
 import numpy as np
@@ -16,7 +15,8 @@ from ..compiler.formats import Options, Plan
 from ..compiler.interface import Format
 from ..compiler.signature import Signature
 from ..condition import While
-from ..facts import observe, slot_names, still_hold, stored_rows, translation
+from ..facts import observe, slot_names, stored_rows, translation
+from ..operands import VectorOperands
 from ..operators import number_of
 from ..partition import Segment
 from ..registry import SLICE, NoKernel
@@ -75,43 +75,27 @@ class Vectors(KernelRunner):
     @property
     def source(self) -> str:
         slots = self._interface.slots
-        return self._variant.named(slot_names(self._program, self._operands, slots)).text
+        return self._variant.named(slot_names(self._program, self._numbers, slots)).text
 
     def _choose_variant(self) -> None:
         """Plan for the objects as they are: a kernel relies on a full vector being so."""
         program, device = self._program, self._device
         translated = _translation(self._segment, observe(program, self._segment), False)
         variant = _variant(translated.signature, target_of(device))
-        slots, dimensions = variant.interface.slots, program.dimensions
-        self._sizes = [math.prod([dimensions[k] for k in slot.shape]) for slot in slots]
-        self._size = max([self._sizes[slot] for slot in variant.interface.vectors], default=1)
-        device.check_turns(ROW_TURNS * device.tiles_each(self._size))
+        operands = VectorOperands(program, variant.interface, translated.operands)
+        device.check_turns(ROW_TURNS * device.tiles_each(operands.longest))
         self._kernels = Kernels(variant, device)
         self._variant, self._interface = variant, variant.interface
-        self._operands = translated.operands
-        self._objects = {
-            slot: program.operand(operand)
-            for slot, operand in enumerate(self._operands)
-            if operand is not None and not slots[slot].temporary
-        }
-        self._words = np.zeros(2 * len(slots) + 2, np.int64)  # each scalar's value and flag
-        self._scalars = {
-            slot: self._cell(slot) for slot in self._objects if slots[slot].kind == "scalar"
-        }
-        self._kernels.arguments |= {("", f"n{k}"): length for k, length in enumerate(dimensions)}
+        self._operands, self._numbers = operands, translated.operands
+        self._words = np.frombuffer(operands.words, np.int64)
+        self._kernels.arguments |= {("", f"n{k}"): n for k, n in enumerate(program.dimensions)}
         self._kernels.arguments[SCALARS] = device.empty(self._words.nbytes)
-        self._work_space = {
-            slot: self._temporary(slot)
-            for slot in self._interface.vectors
-            if slot not in self._objects
-        }
-
-    def _cell(self, slot: int) -> internals.Cell:
-        thing = self._program.operand(self._operands[slot] or 0)
-        return internals.Cell(thing, self._words.ctypes.data + 16 * slot)
+        temporaries = self._interface.vectors.keys() - operands.objects.keys()
+        self._work_space = {slot: self._temporary(slot) for slot in temporaries}
 
     def _temporary(self, slot: int) -> Store:
-        device, dtype, size = self._device, self._interface.slots[slot].dtype, self._sizes[slot]
+        device, dtype = self._device, self._interface.slots[slot].dtype
+        size = self._operands.sizes[slot]
         form, _, identity, _ = self._interface.vectors[slot]
         if slot in self._variant.schedule.cells:
             return Store.of_cells(device, number_of(identity or "0", dtype), size)
@@ -121,7 +105,7 @@ class Vectors(KernelRunner):
 
     def run(self, condition: While | None, limit: int) -> int:
         with self._device.working():
-            while not self._fits():
+            while not self._operands.fit():
                 self._choose_variant()
             try:
                 self._hand_over()
@@ -131,40 +115,29 @@ class Vectors(KernelRunner):
                 self._device.finish()  # a kernel may still be reading what was borrowed
                 self._kernels.owners = {}
 
-    def _fits(self) -> bool:
-        """Load the scalars, and tell whether the objects are still as the kernels need them."""
-        interface, words = self._interface, self._words
-        words[-1] = 0
-        for slot, cell in self._scalars.items():
-            words[2 * slot + 1] = present = cell.load()
-            if not present and slot in interface.needs_full:
-                return False
-            if interface.slots[slot].facts.truth not in (None, bool(words[2 * slot] & 1)):
-                return False
-        return still_hold(interface, self._objects, self._sizes)
-
     def _hand_over(self) -> None:
         """Bring the objects to the device. All that the rounds need is allocated here."""
         device, interface, keys = self._device, self._interface, self._variant.keys
         matrices: dict[int, Upload] = {}
         stores = dict(self._work_space)
-        for slot, thing in self._objects.items():
+        for slot, thing in self._operands.objects.items():
             about = interface.slots[slot]
             if about.kind == "matrix" and (slot, "indptr") in keys:
                 rows = stored_rows(thing, about.facts.by_column)
                 matrices[slot] = resident(device, thing, *rows, (slot, "data") in keys)
             elif slot in interface.vectors and type(thing) is internals.IndexArray:
                 indices = device.upload(thing.array)
-                stores[slot] = Store(device, about.dtype, self._sizes[slot], indices)
+                stores[slot] = Store(device, about.dtype, len(thing.array), indices)
             elif slot in interface.vectors:
                 stores[slot] = store_for(device, thing, slot in interface.written)
         for matrix in matrices.values():
             per_tile = EDGE_TURNS * matrix.longest + ROW_TURNS * device.grid.lanes
-            tiles = device.tiles_each(max(matrix.nrows, self._size))
+            tiles = device.tiles_each(max(matrix.nrows, self._operands.longest))
             device.check_turns(tiles * per_tile * len(matrices))
         for slot, store in stores.items():
             store.provide(interface.vectors[slot].format, (slot, "next_list") in keys)
         if SCALARS in keys:
+            self._words[-1] = 0  # no guard has failed
             device.write(self._kernels.arguments[SCALARS], self._words)
         self._kernels.owners = {**stores, **matrices}
 
@@ -176,14 +149,15 @@ class Vectors(KernelRunner):
                 break
             if isinstance(condition.frontier, Scalar) or not condition.holds():
                 break
-        if written := self._interface.written & self._scalars.keys():
+        if self._interface.written & self._operands.scalars.keys():
             self._read_scalars()
-            for slot in written:
-                self._scalars[slot].save(bool(self._words[2 * slot + 1]))
+            self._operands.save_scalars()
         if failure:
             statement, temporaries = self._interface.guards[failure - 1]
             for slot in temporaries:
-                self._materialize(slot)
+                thing = self._operands.materialize(slot)
+                if slot in self._work_space:
+                    self._work_space[slot].give_back(thing)
             raise GuardFailed(rounds, statement)
         return rounds
 
@@ -208,13 +182,3 @@ class Vectors(KernelRunner):
     def _read_scalars(self) -> None:
         buffer = self._kernels.arguments[SCALARS]
         self._words[:] = self._device.read(buffer, len(self._words), np.int64)
-
-    def _materialize(self, slot: int) -> None:
-        """Give a temporary's object the entries that the kernels have for it."""
-        if self._interface.slots[slot].kind == "scalar":
-            self._cell(slot).save(bool(self._words[2 * slot + 1]))
-            return
-        thing = self._program.operand(self._operands[slot] or 0)
-        thing.clear()
-        if slot in self._work_space:
-            self._work_space[slot].give_back(thing)
