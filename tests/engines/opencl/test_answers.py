@@ -4,7 +4,7 @@ import math
 
 import numpy as np
 import pytest
-from graphblas import Scalar, Vector, binary, monoid, select, unary
+from graphblas import Scalar, Vector, binary, indexunary, monoid, select, unary
 from graphblas.exceptions import EmptyObject
 
 from lagraphpy import compare, engine, generators, step
@@ -31,7 +31,7 @@ def test_every_kind_of_kernel_is_right_when_lanes_share_the_work(small_groups):
 )
 def test_a_random_step_leaves_what_plain_code_does(seed):
     case = Step.of_any_kind(seed)
-    assert "opencl" in {check(case, example, "opencl", steady=True) for example in range(6)}
+    assert "opencl" in {check(case, example, "opencl", steady=True) for example in range(8)}
 
 
 def test_whole_numbers_wrap_divide_and_convert_as_in_suitesparse():
@@ -67,6 +67,27 @@ def test_a_users_operator_of_plain_arithmetic_is_translated():
         out << mixed(x & y)
 
     assert same_as_plain(statements, x, y, Vector("INT8", x.size)).engine == "opencl"
+
+
+def test_an_index_operator_is_given_unsigned_indices():
+    def mixed(x, i, j, y):
+        return (i * np.uint64(0x9E3779B97F4A7C15)) >> np.uint64(40)
+
+    op, out = indexunary.register_anonymous(mixed), Vector(int, 2)
+    stepped = same_as_plain(lambda v, out: out << v.apply(op, 0), Vector.from_dense([5, 5]), out)
+    assert (stepped.engine, out[1].value) == ("opencl", 10368889)
+
+
+def test_a_statement_without_a_kernel_runs_on_suitesparse_between_kernels():
+    def statements(u, v):
+        u << u + v
+        v << u[::-1]
+        u << u + v
+
+    stepped = same_as_plain(statements, Vector.from_dense([1, 2, 4]), Vector.from_dense([0, 1, 0]))
+    assert stepped.engine == "opencl"
+    assert stepped.kernel.count("kernel void loop") == 2
+    assert "only SuiteSparse knows" in repr(stepped)
 
 
 def test_an_operator_with_a_loop_runs_on_suitesparse_and_says_so():
