@@ -16,7 +16,7 @@ import numpy as np
 from ..compiler import ir, prefetch
 from ..compiler.expressions import (
     FALSE,
-    TRUE,
+    ONE,
     ZERO,
     Array,
     Expr,
@@ -304,9 +304,11 @@ class _Counting:
             lanes.sum_over_lanes(code, self._grid, self._gain(slot))
             with code.when(LANE.eq(0)):
                 self._add(code, (slot, "entries"), self._gain(slot).total)
-        if self._limits_loops:  # the turns lost in races cannot be foreseen, so try one more loop
+        if self._limits_loops:
+            # The turns lost in races cannot be foreseen, so try one more loop, of two or three.
+            # A compiler would drop a test of the loop's own condition.
             probe = code.let("probe", 0)
-            with code.repeat_while(probe <= CHUNK):
-                code.assign(probe, probe * 2 + 1)
-            with code.when(probe <= CHUNK):
-                self._add(code, ENDED_EARLY, cast(TRUE, INT64))
+            with code.loop("probe_turn", 0, (CHUNK & 1) + 2):
+                code.assign(probe, probe * probe + 1)
+            with code.when(probe < 2):
+                self._add(code, ENDED_EARLY, ONE)

@@ -62,6 +62,26 @@ for ran in (*verify_all(hub_graph()).values(), *verify_all(star, ["bfs"]).values
     assert (pagerank == "suitesparse") == ("has no float64" in done.stderr)
 
 
+def test_a_loop_that_mesa_has_ended_early_is_an_error_and_no_wrong_answer():
+    needs_driver("rusticl", "mesa-opencl-icd")
+    program = """
+import numpy as np
+from graphblas import Matrix, Vector, semiring
+from lagraphpy import engine, step
+from lagraphpy.engines.opencl.devices import chosen_devices
+from tests.engines.opencl.checks import SMALL_GROUPS
+
+[device] = chosen_devices()
+device.grid, device.check_turns = device.grid._make(SMALL_GROUPS), lambda turns: None
+A = Matrix.from_dense(np.ones((1, 300_000), "i4"))
+x, y = Vector.from_dense(np.ones(A.ncols, "i4")), Vector("INT32", 1)
+with engine("opencl"):
+    step(lambda: y << semiring.plus_times(A @ x))()
+"""
+    mesa = {"RUSTICL_ENABLE": "llvmpipe", "PYOPENCL_CTX": "rusticl"}
+    assert "ended a loop early" in run(sys.executable, "-c", program, status=1, **mesa).stderr
+
+
 def test_two_devices_share_the_triangles_and_a_fork_loses_nothing():
     needs_driver("pocl", "pocl-opencl-icd")
     program = """
