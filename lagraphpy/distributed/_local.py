@@ -28,14 +28,6 @@ class _LastingCluster(LocalCluster):
     def _update_worker_status(self, op: str, msg: Any) -> None:
         Cluster._update_worker_status(self, op, msg)
 
-    def new_worker_spec(self) -> dict[Any, Any]:
-        """Given no address, a worker of Dask 2024.8 serves HTTP on every interface.
-
-        `worker_dashboard_address` would set one, but would also start a dashboard there.
-        """
-        self.new_spec["options"]["dashboard_address"] = f"{LOOPBACK}:0"
-        return super().new_worker_spec()
-
 
 def start(**options: Any) -> Client:
     """Start worker processes for all the cores. Nothing listens beyond the loopback interface."""
@@ -46,6 +38,8 @@ def start(**options: Any) -> Client:
             dashboard_address=None,
             # Even with no dashboard, the scheduler would serve HTTP on the fixed port 8787.
             scheduler_kwargs={"dashboard_address": f"{LOOPBACK}:0"},
+            # Without an address, a worker of Dask 2024.8 would serve HTTP on every interface.
+            worker_dashboard_address=f"{LOOPBACK}:0",
             silence_logs=logging.CRITICAL,
             death_timeout=PATIENCE,  # for a worker to start
             **options,
