@@ -256,7 +256,7 @@ def test_a_time_is_a_source(unit, kind):
 
 def of_rustworkx(directed, payload=lambda w: w):
     H = rustworkx.PyDiGraph() if directed else rustworkx.PyGraph()
-    index = dict(zip("xabcd", H.add_nodes_from("xabcd"), strict=True))
+    index = dict(zip("xabcd", H.add_nodes_from(list("xabcd")), strict=True))
     H.add_edges_from([(index[u], index[v], payload(w)) for u, v, w in ROWS])
     H.remove_node(index["x"])
     return H
