@@ -9,7 +9,7 @@ import numpy as np
 import pandas as pd
 import pytest
 import scipy.io
-from hypothesis import given, settings
+from hypothesis import assume, given, settings
 from hypothesis import strategies as st
 from pyarrow import parquet
 
@@ -62,8 +62,18 @@ def test_an_edge_list_is_read_back(G, suffix, tmp_path, either_parser):
     G=st.one_of(graphs(st.integers(-(2**62), 2**62)), graphs(NAMES)).filter(lambda G: G.num_edges)
 )
 def test_parquet_is_read_back(G, tmp_path):
+    assume(not np.isnan(G.to_scipy().data).any())  # the next test has those
     back, said = round_trip(G, tmp_path / "g.parquet")
     assert contents(back) == contents(G) and not said
+
+
+def test_a_nan_in_parquet_is_read_back_as_a_missing_weight(tmp_path):
+    write(G := graph("0>1:nan 1>2:2.5"), path := tmp_path / "g.parquet")
+    with pytest.warns(UserWarning, match="missing in row 0, so that edge weighs NaN"):
+        assert contents(read(path)) == contents(G)
+    write(graph("0>1:nan"), path)
+    with pytest.warns(UserWarning, match="'weight' is empty"):
+        assert not read(path).weighted
 
 
 XML_NAMES = st.one_of(
