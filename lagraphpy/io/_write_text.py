@@ -9,6 +9,7 @@ from typing import Any
 
 import numpy as np
 
+from .._core.evidence import is_number
 from ..errors import InputError
 from ..graph import Graph
 from . import _cells
@@ -19,6 +20,7 @@ SPREADSHEETS = (".csv", ".tsv")
 BATCH = 1 << 16  # lines formatted at a time
 
 _UNWRITABLE = re.compile("[\0\n\r\ud800-\udfff]")
+_WORDS = re.compile(r'[^\s"#%,;|{\ufeff]+( [^\s"#%,;|{]+)*')
 
 
 def matrix_market(graph: Graph, losses: list[str]) -> Iterator[str]:
@@ -102,8 +104,12 @@ def _quoted_names(labels: list[Any], texts: list[str], suffix: str, losses: list
     formula = next((text for text in texts if text.startswith(FORMULA_STARTS)), None)
     if formula and suffix in SPREADSHEETS:
         losses.append(f"a spreadsheet may run the name {shown(formula)}: import it there as text")
-    plain = re.compile(r'[^\s"#%,;|{\ufeff]+( [^\s"#%,;|{]+)*').fullmatch
-    return [text if plain(text) else '"' + text.replace('"', '""') + '"' for text in texts]
+    return [text if _is_plain(text) else '"' + text.replace('"', '""') + '"' for text in texts]
+
+
+def _is_plain(name: str) -> bool:
+    """Whether a name needs no quotes. Numbers with spaces between would be read as columns."""
+    return bool(_WORDS.fullmatch(name)) and not (" " in name and all(map(is_number, name.split())))
 
 
 def lines(

@@ -57,6 +57,12 @@ def test_an_edge_list_is_read_back(G, suffix, tmp_path, either_parser):
         assert contents(back) == contents(G)
 
 
+@pytest.mark.parametrize("suffix", [".txt", ".csv", ".tsv"])
+def test_names_that_are_numbers_with_spaces_between_are_read_back(suffix, tmp_path):
+    G = Graph.from_edges([("1 2", "3 4.5")])
+    assert contents(round_trip(G, tmp_path / f"g{suffix}")[0]) == contents(G)
+
+
 @settings(max_examples=30)
 @given(
     G=st.one_of(graphs(st.integers(-(2**62), 2**62)), graphs(NAMES)).filter(lambda G: G.num_edges)
