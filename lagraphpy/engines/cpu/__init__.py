@@ -3,6 +3,7 @@
 =================  =================================================================================
 `schedule`         The list of rewrites, and the loops as functions that threads can share.
 `intersections`    The rewrite that makes two rows meet.
+`simd`             The rewrite that takes several indices at once.
 `instructions`     The statements that only this device has.
 `llvm`             The renderer.
 `jit`              From LLVM's text to code that can be called, and the cache of it.

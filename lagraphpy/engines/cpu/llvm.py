@@ -33,7 +33,7 @@ _INSTRUCTIONS = {
 _KINDS = {"f": 0, "i": 1, "u": 2, "b": 2}
 _INTRINSICS = ("sqrt", "fabs")  # the other mathematical functions are the C library's
 
-# An index out of range notes its array in the frame, and leads to a spare word there.
+# An index out of range notes its array in the frame, and leads to spare words there.
 _CHECKED = f"""
 define internal ptr @checked(ptr %frame, i64 %argument, ptr %item, i64 %index) noinline {{
   %place = getelementptr i64, ptr %frame, i64 %argument
@@ -46,23 +46,27 @@ right:
 wrong:
   %fault = getelementptr i64, ptr %frame, i64 {FAULT}
   store i64 %argument, ptr %fault
-  %spare = getelementptr i64, ptr %frame, i64 {HEADER - 1}
+  %spare = getelementptr i64, ptr %frame, i64 {HEADER - 8}
   ret ptr %spare
 }}"""
 
 
 def type_of(dtype: np.dtype) -> str:
+    """A type with a shape is a number in each of some lanes."""
+    if dtype.shape:
+        return f"<{dtype.shape[0]} x {type_of(dtype.base)}>"
     if dtype.kind == "f":
         return "float" if dtype.itemsize == 4 else "double"
     return "i1" if dtype == BOOL else f"i{8 * dtype.itemsize}"
 
 
 def _in_memory(dtype: np.dtype) -> str:
-    return "i8" if dtype == BOOL else type_of(dtype)
+    return type_of(dtype).replace("i1", "i8") if dtype.base == BOOL else type_of(dtype)
 
 
 def _suffix(dtype: np.dtype) -> str:
-    return f"{'f' if dtype.kind == 'f' else 'i'}{8 * dtype.itemsize}"
+    lanes = f"v{dtype.shape[0]}" if dtype.shape else ""
+    return f"{lanes}{'f' if dtype.base.kind == 'f' else 'i'}{8 * dtype.base.itemsize}"
 
 
 class Module:
@@ -127,7 +131,9 @@ class _Writer:
             self._assign(statement.variable, self._value(statement.value))
         elif kind is ir.Store:
             array, at, value = statement
-            emit(f"store {self._for_memory(value)}, ptr {self._item(array, at)}")
+            emit(
+                f"store {self._for_memory(value)}, ptr {self._item(array, at, value.dtype)}, align 1"
+            )
         elif kind is ir.If:
             self._if(*statement)
         elif kind is ir.For:
@@ -145,7 +151,7 @@ class _Writer:
         elif kind is instructions.Atomic:
             self._assign(statement.result, self._atomic(statement))
         elif kind is ir.Prefetch:
-            item = self._item(statement.array, statement.at, checked=False)
+            item = self._item(statement.array, statement.at, None)
             self._module.globals["declare void @llvm.prefetch.p0(ptr, i32, i32, i32)"] = None
             emit(f"call void @llvm.prefetch.p0(ptr {item}, i32 0, i32 3, i32 1)")
         elif kind is instructions.Pause and IS_X86:
@@ -204,7 +210,7 @@ class _Writer:
 
     def _atomic(self, atomic: instructions.Atomic) -> str:
         operation, _, array, at, value, expected, ordered = atomic
-        item, bits = self._item(array, at), f"i{8 * array.dtype.itemsize}"
+        item, bits = self._item(array, at, array.dtype), f"i{8 * array.dtype.itemsize}"
         if value is None:
             return self._define(f"load atomic {bits}, ptr {item} acquire, align 8")
 
@@ -248,18 +254,21 @@ class _Writer:
             self._from_frame[array] = self._define(place, self._entry)
         return self._from_frame[array]
 
-    def _item(self, array: Array, at: Expr, checked: bool = True) -> str:
+    def _item(self, array: Array, at: Expr, accessed: np.dtype | None) -> str:
         base, index = self._base(array), self._value(at)
         item = self._define(f"getelementptr {_in_memory(array.dtype)}, ptr {base}, i64 {index}")
-        if not (checked and self._module.checked and array.address is None):
+        if accessed is None or not self._module.checked or array.address is not None:
             return item
         self._module.globals[_CHECKED] = None
+        if accessed.shape:
+            index = self._define(f"add i64 {index}, {accessed.shape[0] - 1}")
         arguments = f"ptr %frame, i64 {self._module.place(array.key)}, ptr {item}, i64 {index}"
         return self._define(f"call ptr @checked({arguments})")
 
     def _for_memory(self, x: Expr) -> str:
-        if x.dtype == BOOL:
-            return f"i8 {self._define(f'zext {self._typed(x)} to i8')}"
+        if x.dtype.base == BOOL:
+            byte = _in_memory(x.dtype)
+            return f"{byte} {self._define(f'zext {self._typed(x)} to {byte}')}"
         return self._typed(x)
 
     # Expressions.
@@ -279,13 +288,22 @@ class _Writer:
         if op == "constant":
             return _constant(x)
         if op in _INSTRUCTIONS:
-            instruction = _INSTRUCTIONS[op][_KINDS[args[0].dtype.kind]]
+            instruction = _INSTRUCTIONS[op][_KINDS[args[0].dtype.base.kind]]
             return self._define(f"{instruction} {self._typed(args[0])}, {self._value(args[1])}")
         if op == "parameter":
             return self._argument(x.what)
         if op == "load":
-            value = self._define(f"load {_in_memory(x.dtype)}, ptr {self._item(x.what, args[0])}")
-            return self._define(f"icmp ne i8 {value}, 0") if x.dtype == BOOL else value
+            stored, item = _in_memory(x.dtype), self._item(x.what, args[0], x.dtype)
+            value = self._define(f"load {stored}, ptr {item}, align 1")
+            if x.dtype.base == BOOL:
+                return self._define(f"icmp ne {stored} {value}, zeroinitializer")
+            return value
+        if op == "broadcast":
+            one = self._define(f"insertelement {kind} poison, {self._typed(args[0])}, i64 0")
+            firsts = f"<{x.dtype.shape[0]} x i32> zeroinitializer"
+            return self._define(f"shufflevector {kind} {one}, {kind} poison, {firsts}")
+        if op == "lane":
+            return self._define(f"extractelement {', '.join(map(self._typed, args))}")
         if op == "cast":
             return self._cast(self._value(args[0]), args[0].dtype, x.dtype)
         if op == "reinterpret":
@@ -293,11 +311,12 @@ class _Writer:
         if op == "select":
             return self._define(f"select {', '.join(map(self._typed, args))}, !unpredictable !0")
         if op == "not":
-            return self._define(f"xor {self._typed(args[0])}, -1")
-        if op == "neg" and x.dtype.kind == "f":
+            ones = f"splat ({type_of(x.dtype.base)} -1)" if x.dtype.shape else "-1"
+            return self._define(f"xor {self._typed(args[0])}, {ones}")
+        if op == "neg" and x.dtype.base.kind == "f":
             return self._define(f"fneg {self._typed(args[0])}")
         if op == "neg":
-            return self._define(f"sub {kind} 0, {self._value(args[0])}")
+            return self._define(f"sub {kind} zeroinitializer, {self._value(args[0])}")
         if op in ("min", "max"):
             return self._extreme(x)
         if op in ("quotient", "remainder"):  # in 32 bits, a division is several times as fast
@@ -319,36 +338,36 @@ class _Writer:
         return self._user(x.what, args[:-1], args[-1])
 
     def _intrinsic(self, name: str, kind: str, *arguments: str) -> str:
-        types = ", ".join(argument.split()[0] for argument in arguments)
+        types = ", ".join(argument.rpartition(" ")[0] for argument in arguments)
         self._module.globals[f"declare {kind} @llvm.{name}({types})"] = None
         return self._define(f"call {kind} @llvm.{name}({', '.join(arguments)})")
 
     def _extreme(self, x: Expr) -> str:
         kind, (a, b) = type_of(x.dtype), map(self._typed, x.args)
-        if x.dtype.kind != "f":
-            sign = "s" if x.dtype.kind == "i" else "u"
-            return self._intrinsic(f"{sign}{x.op}.{kind}", kind, a, b)
+        if x.dtype.base.kind != "f":
+            sign = "s" if x.dtype.base.kind == "i" else "u"
+            return self._intrinsic(f"{sign}{x.op}.{_suffix(x.dtype)}", kind, a, b)
         if not IS_X86:
             return self._intrinsic(f"{x.op}num.{_suffix(x.dtype)}", kind, a, b)
         # Here C's `fmin` and `fmax` give the second of 0.0 and -0.0.
-        second = self._value(x.args[1])
+        second, truth = self._value(x.args[1]), type_of(np.dtype((BOOL, x.dtype.shape)))
         beyond = self._define(f"fcmp {'olt' if x.op == 'min' else 'ogt'} {a}, {second}")
-        chosen = self._define(f"select i1 {beyond}, {a}, {b}")
+        chosen = self._define(f"select {truth} {beyond}, {a}, {b}")
         is_nan = self._define(f"fcmp uno {b}, {second}")
-        return self._define(f"select i1 {is_nan}, {a}, {kind} {chosen}")
+        return self._define(f"select {truth} {is_nan}, {a}, {kind} {chosen}")
 
     def _cast(self, value: str, old: np.dtype, new: np.dtype, saturates: bool = True) -> str:
         typed, kind = f"{type_of(old)} {value}", type_of(new)
         if kind == type_of(old):
             return value
+        suffixes, old, new = f"{_suffix(new)}.{_suffix(old)}", old.base, new.base
         if new == BOOL:
-            return self._define(
-                f"fcmp une {typed}, 0.0" if old.kind == "f" else f"icmp ne {typed}, 0"
-            )
+            test = "fcmp une" if old.kind == "f" else "icmp ne"
+            return self._define(f"{test} {typed}, zeroinitializer")
         if old.kind == "f" and new.kind != "f":
             instruction = "fptosi" if new.kind == "i" else "fptoui"
             if saturates:
-                return self._intrinsic(f"{instruction}.sat.{kind}.{_suffix(old)}", kind, typed)
+                return self._intrinsic(f"{instruction}.sat.{suffixes}", kind, typed)
         elif old.kind == "f":
             instruction = "fpext" if new.itemsize > old.itemsize else "fptrunc"
         elif new.kind == "f":

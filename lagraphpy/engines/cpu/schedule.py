@@ -29,6 +29,7 @@ from ..compiler.expressions import (
 from ..compiler.ir import ABSENT, FLAG, PLACE, PRESENT, Block, Builder, Forall, Statement, rewrite
 from ..compiler.rewrites import expand_entries, expand_reduce, expand_search
 from ..operators import BOOL, INT32, INT64
+from . import simd
 from .frame import COUNT, END, GOES_ON, LINE, NEXT_END, PARALLEL, SEGMENTS, START, SWAP
 from .instructions import (
     CHUNK,
@@ -275,7 +276,10 @@ def _chunk_of(loop: Forall) -> Block:
         code.assign(counters[key], array[at])
     for monoid, total, found in loop.sums:
         code.emit(ir.Assign(total, ir.start_of(monoid)), ir.Assign(found, FALSE))
-    with code.loop((loop.item if loop.work_list is None else PLACE).what, FIRST, LAST):
+    first = FIRST
+    if simd.can_vectorize(loop, body):
+        first = simd.whole_groups(code, loop, body, list(counters.values()), FIRST, LAST)
+    with code.loop((loop.item if loop.work_list is None else PLACE).what, first, LAST):
         if loop.work_list is not None:
             code.assign(loop.item, cast(Array(loop.work_list, "list", INT32)[PLACE], INT64))
         code.emit(*body)
