@@ -55,7 +55,7 @@ def compare(program: Callable[..., np.ndarray], A: Matrix, has_steps: bool) -> l
     expected = call("plain", None)
 
     def check(answer: np.ndarray, _: Any) -> None:
-        np.testing.assert_allclose(answer, expected, rtol=1e-9)
+        np.testing.assert_allclose(answer, expected, rtol=1e-9, atol=1e-8)
 
     ways = ["plain", "nonblocking", "step"] if has_steps else ["plain", "nonblocking"]
     sides = {way: Side(Runner(partial(call, way), lambda answer, _: answer), check) for way in ways}

@@ -113,7 +113,7 @@ def hits(A: Matrix, mark: Mark, sources: np.ndarray) -> np.ndarray:
         new = semiring.plus_second(A @ authorities).new()
         new *= 1 / new.reduce(monoid.max).value
         change, hubs = abs(binary.minus(new & hubs)).reduce().value, new
-        if change < 1e-12:
+        if change < 1e-8:
             break
     return hubs.to_dense(0)
 

@@ -56,7 +56,8 @@ def hold(held: Matrix | Vector, keeper: Keeper) -> None:
             clear, free = lib.GrB_Vector_clear, lib.GrB_Vector_free
         else:
             clear, free = lib.GrB_Matrix_clear, lib.GrB_Matrix_free
-        check_status(clear(held._carg), held)
+        if count(held):  # or else an empty bitmap would be allocated anew
+            check_status(clear(held._carg), held)
         held._parent = Held(held.gb_obj, keeper, free)
         del held.gb_obj
         held._parent.owns = True
