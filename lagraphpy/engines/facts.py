@@ -36,7 +36,7 @@ def _facts(program: Program, segment: Segment, number: int) -> Facts:
     if internals.is_literal(thing) and thing.dtype.np_type.kind == "b":
         return _FULL._replace(truth=bool(thing._carg))
     entries = internals.count(thing)
-    if operand.kind == "matrix" and operand.shape not in segment.frontiers:
+    if number in segment.factors:
         check_not_hypersparse(thing)
         return Facts(dense=entries * DENSE > max(thing.shape), by_column=is_by_column(thing))
     if entries == (size := math.prod(thing.shape)):

@@ -32,6 +32,8 @@ class Segment:
         All the others that it uses.
     frontiers : set of shapes
         Those of the matrices that count as vectors.
+    factors : set of int
+        The matrices that its vectors are multiplied by. One may have the shape of the frontiers.
     bands : dict
         The `Band` that each of its operands stands for, if any.
     reason : str
@@ -41,6 +43,7 @@ class Segment:
     def __init__(self, template: Template, kind: str, statements: range, reason: str = "") -> None:
         self.template, self.kind, self.statements, self.reason = template, kind, statements, reason
         self.frontiers: frozenset[Shape] = frozenset()
+        self.factors: frozenset[int | None] = frozenset()
         self.bands: dict[int, Band] = {}
         inside, outside = set[int](), set[int]()
         for number, s in enumerate(template.operations):
@@ -110,7 +113,10 @@ def _longest_segment(
 
     translation = Translation(template, range(start, usable), frontiers, as_far_as_possible=True)
     if translation.translated:
-        return Segment(template, "vectors", range(start, start + translation.translated))
+        segment = Segment(template, "vectors", range(start, start + translation.translated))
+        slots = zip(translation.operands, translation.signature.slots, strict=True)
+        segment.factors = frozenset(number for number, slot in slots if slot.kind == "matrix")
+        return segment
     reason = translation.reason
     for stop in range(usable, start, -1) if operations[start].kind == "mxm" else ():
         try:

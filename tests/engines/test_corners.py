@@ -1,0 +1,37 @@
+"""Storage, threads and caches that the random steps do not reach."""
+
+import pytest
+from graphblas import Matrix, Vector
+
+from lagraphpy import engine, step
+
+
+@pytest.fixture(autouse=True)
+def fused():
+    with engine("fused"):
+        yield
+
+
+def ring(n=6):
+    return Matrix.from_coo(range(n), [(i + 1) % n for i in range(n)], range(1, n + 1))
+
+
+def run_fused(statements):
+    (stepped := step(statements))()
+    assert stepped.engine == "fused"
+
+
+def test_a_factor_stored_by_column_may_have_the_shape_of_the_frontiers():
+    A, x, y = ring(), Vector.from_dense(range(6)), Vector(int, 2)
+    Q = Matrix.from_coo([0, 1], [2, 3], [1, 2], nrows=2, ncols=6)
+    W = Q.dup()
+    W.ss.config["sparsity_control"], W.ss.config["format"] = "sparse", "by_col"
+    advanced, product = (Q @ A).new(), (W @ x).new()
+
+    def statements():
+        Q << Q @ A
+        y << W @ x
+
+    run_fused(statements)
+    assert Q.isequal(advanced)
+    assert y.isequal(product)
