@@ -40,6 +40,7 @@ class UserFunction:
     def digest(self) -> str:
         """A name for what it computes, which is the same in any process."""
         text = self._standalone or self.compiled.library.get_llvm_str()
+        text += self.returns.name  # LLVM's integers have no sign
         digest = hashlib.sha256(text.encode()).hexdigest()[:24]
         self._first = by_digest.setdefault(digest, self)  # it must live for as long as this does
         return digest

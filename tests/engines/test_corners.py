@@ -1,7 +1,8 @@
 """Storage, threads and caches that the random steps do not reach."""
 
+import numpy as np
 import pytest
-from graphblas import Matrix, Vector
+from graphblas import Matrix, Vector, unary
 
 from lagraphpy import engine, step
 
@@ -35,3 +36,12 @@ def test_a_factor_stored_by_column_may_have_the_shape_of_the_frontiers():
     run_fused(statements)
     assert Q.isequal(advanced)
     assert y.isequal(product)
+
+
+def test_users_operators_that_return_the_same_bits_in_other_types_share_no_kernel():
+    u, w = Vector.from_dense([200, 3]), Vector(int, 2)
+    for function in (lambda x: np.int8(x), lambda x: np.uint8(x)):
+        narrow = unary.register_anonymous(function)
+        w.clear()  # a full output would need another kernel anyway
+        run_fused(lambda narrow=narrow: w << narrow(u))
+        assert w.isequal(narrow(u).new())
