@@ -2,7 +2,7 @@
 
 import numpy as np
 import pytest
-from graphblas import Matrix, Vector, unary
+from graphblas import Matrix, Vector, binary, unary
 
 from lagraphpy import engine, step
 
@@ -45,3 +45,17 @@ def test_users_operators_that_return_the_same_bits_in_other_types_share_no_kerne
         w.clear()  # a full output would need another kernel anyway
         run_fused(lambda narrow=narrow: w << narrow(u))
         assert w.isequal(narrow(u).new())
+
+
+@pytest.mark.parametrize("shape", [(6,), (2, 6)])
+@pytest.mark.parametrize("view", [lambda q: q, lambda q: q.S, lambda q: binary.plus(q & q)])
+def test_a_notebook_shows_what_a_kernel_holds(shape, view):
+    A, kind = ring(), Vector if len(shape) == 1 else Matrix
+    q, plain = (kind(int, *shape, name="q") for _ in range(2))
+    at = 1 if kind is Vector else (1, 1)
+    q[at] = plain[at] = 5
+    plain << plain @ A
+    run_fused(lambda: q << q @ A)
+    shown = view(q)._repr_html_()
+    assert q.isequal(plain)
+    assert shown == view(q)._repr_html_()

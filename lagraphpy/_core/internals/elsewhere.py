@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+import functools
+from collections.abc import Callable
 from typing import TYPE_CHECKING, Any, Protocol
 
 import numpy as np
@@ -106,6 +108,22 @@ def _handle(thing: Matrix | Vector, stored: Any = _SLOT.__get__) -> Any:  # glob
 
 
 Matrix.gb_obj = Vector.gb_obj = property(_handle, _SLOT.__set__, _SLOT.__delete__)
+
+
+def _releasing(show: Callable[..., str]) -> Callable[..., str]:
+    """In HTML, python-graphblas takes any object with a parent for a cast, and shows the parent."""
+
+    @functools.wraps(show)
+    def shown(thing: Matrix | Vector, *args: Any, **options: Any) -> str:
+        release(thing)
+        return show(thing, *args, **options)
+
+    return shown
+
+
+for _kind in (Matrix, Vector):
+    _kind._repr_html_ = _releasing(_kind._repr_html_)
+    _kind._name_html = property(_releasing(_kind._name_html.fget))
 
 
 class Home:
