@@ -1,10 +1,13 @@
 """Storage, threads and caches that the random steps do not reach."""
 
+import threading
+
 import numpy as np
 import pytest
 from graphblas import Matrix, Vector, binary, unary
 
 from lagraphpy import engine, step
+from lagraphpy.engines.cpu import kernel
 
 
 @pytest.fixture(autouse=True)
@@ -59,3 +62,23 @@ def test_a_notebook_shows_what_a_kernel_holds(shape, view):
     shown = view(q)._repr_html_()
     assert q.isequal(plain)
     assert shown == view(q)._repr_html_()
+
+
+@pytest.mark.parametrize("storage", ["auto", "sparse", "bitmap"])
+def test_a_kernel_goes_on_reading_a_held_vector_that_another_thread_reads(monkeypatch, storage):
+    n, call = 600, kernel.Kernel.call
+    v = Vector.from_coo(range(0, n, 2), range(0, n, 2), size=n)
+    v.ss.config["sparsity_control"] = storage
+    x, w = Vector.from_dense(range(n)), Vector(int, n)
+    expected = binary.plus((v + 1).new() & x).new()
+    run_fused(lambda: v << v + 1)
+
+    def call_after_a_reader(*arguments):
+        (reader := threading.Thread(target=v.to_coo)).start()
+        reader.join()
+        _in_freed_memory = [np.full(n, 7, dtype) for dtype in ("i8", "i1") for _ in range(20)]
+        return call(*arguments)
+
+    monkeypatch.setattr(kernel.Kernel, "call", call_after_a_reader)
+    run_fused(lambda: w << binary.plus(v & x))
+    assert w.isequal(expected)

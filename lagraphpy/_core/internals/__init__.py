@@ -13,7 +13,7 @@ from graphblas.core.operator import Monoid, OpBase, Semiring, TypedOpBase
 from graphblas.core.utils import output_type
 
 from . import printing  # noqa: F401
-from .arrays import Loan, array_at, give, loan_of, peek, sampler, store_as, take
+from .arrays import Loan, array_at, give, keeps_bitmap, loan_of, peek, sampler, store_as, take
 from .calls import (
     Call,
     IndexArray,
@@ -97,6 +97,7 @@ __all__ = [
     "is_literal",
     "is_recording",
     "keeper_of",
+    "keeps_bitmap",
     "listener",
     "listening",
     "loan_of",

@@ -41,6 +41,14 @@ def store_as(collection: Matrix | Vector, storage: str) -> None:
     check_status(setter(handle, lib.GxB_SPARSITY_CONTROL, code), collection)
 
 
+def keeps_bitmap(collection: Matrix | Vector) -> bool:
+    """Whether a bitmap that is given to the object stays one. If not, its arrays may be freed."""
+    kind, allowed = type(collection).__name__, ffi.new("int32_t*")
+    getter = getattr(lib, f"GxB_{kind}_Option_get_INT32")
+    check_status(getter(collection._carg, lib.GxB_SPARSITY_CONTROL, allowed), collection)
+    return allowed[0] in (lib.GxB_AUTO_SPARSITY, lib.GxB_BITMAP)
+
+
 def _pack(
     handle: Any, kind: type, form: str, arrays: Sequence[np.ndarray], iso: bool, entries: int
 ) -> int:

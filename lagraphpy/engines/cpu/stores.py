@@ -137,7 +137,8 @@ class Store:
 
     def give_back(self, empty: Matrix | Vector) -> None:
         is_dense = self.format is Format.SPARSE_SET and self.count() * DENSE > self.size
-        if self.format is Format.BITMAP or is_dense:
+        # Another thread's kernel may be reading these arrays, so SuiteSparse must not free them.
+        if (self.format is Format.BITMAP or is_dense) and internals.keeps_bitmap(empty):
             put_bitmap(empty, *self.bitmap(), self.count())
         else:
             put_entries(empty, *self.entries())
