@@ -7,7 +7,7 @@ import pytest
 from graphblas import Matrix, Vector, binary, unary
 
 from lagraphpy import engine, step
-from lagraphpy.engines.cpu import kernel
+from lagraphpy.engines.cpu import job, kernel
 
 
 @pytest.fixture(autouse=True)
@@ -82,3 +82,12 @@ def test_a_kernel_goes_on_reading_a_held_vector_that_another_thread_reads(monkey
     monkeypatch.setattr(kernel.Kernel, "call", call_after_a_reader)
     run_fused(lambda: w << binary.plus(v & x))
     assert w.isequal(expected)
+
+
+def test_threads_share_loops_after_the_serial_numbers_have_run_out(threaded):
+    x, old = Vector.from_dense(range(60)), job.job()
+    old._words[job.EPOCH] = 2**63 - 2**30  # the last, as after some hours of short loops
+    assert job.job() is not old  # or else what follows would never end
+    for _ in range(3):
+        run_fused(lambda: x << x + 1)
+    assert x.isequal(Vector.from_dense(range(3, 63)))

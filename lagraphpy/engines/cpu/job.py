@@ -25,6 +25,8 @@ ACTIVE = DONE + LINE
 YIELD, SLEEP = ACTIVE + 1, ACTIVE + 2  # the system's functions. The next word is how long to sleep.
 TAKEN = ACTIVE + LINE  # a line for each chunk: the serial number of the job that last had it
 _WORDS = TAKEN + MOST_CHUNKS * LINE
+# Epochs must keep rising, and overflow after 2³³ loops. No one call of a kernel has half as many.
+_LAST_EPOCH = 1 << 62
 
 _WAITING = (
     ("SwitchToThread", "Sleep", 1) if sys.platform == "win32" else ("sched_yield", "usleep", 50)
@@ -42,6 +44,9 @@ class Job:
         self._in_use, self._closed = threading.Lock(), False
         self._helpers: dict[int, threading.Event] = {}  # by their thread ids
         self._helpers_lock = threading.Lock()
+
+    def is_used_up(self) -> bool:
+        return self._words[EPOCH] > _LAST_EPOCH and not self._closed
 
     def run(
         self, kernel: Callable[[], int], frame: Frame, threads: int, serve: Callable[..., int]
@@ -84,10 +89,13 @@ _jobs: dict[int, Job] = {}
 
 def job() -> Job:
     """This process's own. A forked child has none of its parent's threads."""
-    return _jobs.get(os.getpid()) or _jobs.setdefault(os.getpid(), Job())
+    current = _jobs.get(os.getpid()) or _jobs.setdefault(os.getpid(), Job())
+    if current.is_used_up():  # its helpers leave, as they do after any last kernel
+        current = _jobs[os.getpid()] = Job()
+    return current
 
 
 @atexit.register
 def _close() -> None:
     if os.getpid() in _jobs:
-        job().close()
+        _jobs[os.getpid()].close()
