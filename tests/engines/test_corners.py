@@ -1,10 +1,11 @@
 """Storage, threads and caches that the random steps do not reach."""
 
+import signal
 import threading
 
 import numpy as np
 import pytest
-from graphblas import Matrix, Vector, binary, unary
+from graphblas import Matrix, Scalar, Vector, binary, semiring, unary
 
 from lagraphpy import engine, step
 from lagraphpy.engines.cpu import job, kernel
@@ -91,3 +92,32 @@ def test_threads_share_loops_after_the_serial_numbers_have_run_out(threaded):
     for _ in range(3):
         run_fused(lambda: x << x + 1)
     assert x.isequal(Vector.from_dense(range(3, 63)))
+
+
+def test_ctrl_c_as_a_helper_starts_leaves_no_two_with_one_thread_id(monkeypatch, threaded):
+    A, total, submit, started = ring(), Scalar(int), job.submit, []
+    A << A.ewise_add((A @ A).new())
+
+    def statements():
+        total << semiring.plus_times(A @ A).new(mask=A.S).reduce_scalar()
+
+    def submit_and_interrupt(function):
+        started.append(function)  # it starts later, so that it cannot have left by itself
+        signal.raise_signal(signal.SIGINT)
+        return threading.Event()
+
+    monkeypatch.setattr(job, "_jobs", {})
+    monkeypatch.setattr(job, "submit", submit_and_interrupt)
+    handler = signal.signal(signal.SIGINT, signal.default_int_handler)
+    try:
+        with pytest.raises(KeyboardInterrupt):
+            run_fused(statements)
+    finally:
+        signal.signal(signal.SIGINT, handler)
+    assert len(job.job()._helpers) == len(started)
+
+    monkeypatch.setattr(job, "submit", submit)
+    for function in started:
+        submit(function)
+    run_fused(statements)
+    assert total == semiring.plus_times(A @ A).new(mask=A.S).reduce_scalar().new()

@@ -14,6 +14,7 @@ from collections.abc import Callable
 from contextlib import suppress
 from functools import partial
 
+from ..._core.interrupts import uninterrupted
 from ..._core.thread_pool import submit
 from .frame import JOB, LINE, MOST_CHUNKS, MOST_THREADS, THREADS, Frame, words
 from .symbols import c_function
@@ -62,7 +63,8 @@ class Job:
                 with self._helpers_lock, suppress(RuntimeError):
                     for thread in range(1, threads):
                         if thread not in self._helpers:
-                            self._helpers[thread] = submit(partial(self._help, thread, serve))
+                            with uninterrupted():  # or else its id could be given out twice
+                                self._helpers[thread] = submit(partial(self._help, thread, serve))
                 frame.words[JOB], frame.words[THREADS] = self._address, threads
                 return kernel()
             finally:
