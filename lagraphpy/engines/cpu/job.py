@@ -14,6 +14,7 @@ from collections.abc import Callable
 from contextlib import suppress
 from functools import partial
 
+from ..._core.interrupts import uninterrupted
 from ..._core.thread_pool import submit
 from .frame import JOB, LINE, MOST_CHUNKS, MOST_THREADS, THREADS, Frame, words
 from .symbols import c_function
@@ -25,6 +26,8 @@ ACTIVE = DONE + LINE
 YIELD, SLEEP = ACTIVE + 1, ACTIVE + 2  # the system's functions. The next word is how long to sleep.
 TAKEN = ACTIVE + LINE  # a line for each chunk: the serial number of the job that last had it
 _WORDS = TAKEN + MOST_CHUNKS * LINE
+# Epochs must keep rising, and overflow after 2³³ loops. No one call of a kernel has half as many.
+_LAST_EPOCH = 1 << 62
 
 _WAITING = (
     ("SwitchToThread", "Sleep", 1) if sys.platform == "win32" else ("sched_yield", "usleep", 50)
@@ -43,6 +46,9 @@ class Job:
         self._helpers: dict[int, threading.Event] = {}  # by their thread ids
         self._helpers_lock = threading.Lock()
 
+    def is_used_up(self) -> bool:
+        return self._words[EPOCH] > _LAST_EPOCH and not self._closed
+
     def run(
         self, kernel: Callable[[], int], frame: Frame, threads: int, serve: Callable[..., int]
     ) -> int:
@@ -57,7 +63,8 @@ class Job:
                 with self._helpers_lock, suppress(RuntimeError):
                     for thread in range(1, threads):
                         if thread not in self._helpers:
-                            self._helpers[thread] = submit(partial(self._help, thread, serve))
+                            with uninterrupted():  # or else its id could be given out twice
+                                self._helpers[thread] = submit(partial(self._help, thread, serve))
                 frame.words[JOB], frame.words[THREADS] = self._address, threads
                 return kernel()
             finally:
@@ -84,10 +91,13 @@ _jobs: dict[int, Job] = {}
 
 def job() -> Job:
     """This process's own. A forked child has none of its parent's threads."""
-    return _jobs.get(os.getpid()) or _jobs.setdefault(os.getpid(), Job())
+    current = _jobs.get(os.getpid()) or _jobs.setdefault(os.getpid(), Job())
+    if current.is_used_up():  # its helpers leave, as they do after any last kernel
+        current = _jobs[os.getpid()] = Job()
+    return current
 
 
 @atexit.register
 def _close() -> None:
     if os.getpid() in _jobs:
-        job().close()
+        _jobs[os.getpid()].close()
