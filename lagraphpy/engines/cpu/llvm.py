@@ -131,9 +131,8 @@ class _Writer:
             self._assign(statement.variable, self._value(statement.value))
         elif kind is ir.Store:
             array, at, value = statement
-            emit(
-                f"store {self._for_memory(value)}, ptr {self._item(array, at, value.dtype)}, align 1"
-            )
+            stored, item = self._for_memory(value), self._item(array, at, value.dtype)
+            emit(f"store {stored}, ptr {item}, align 1")
         elif kind is ir.If:
             self._if(*statement)
         elif kind is ir.For:

@@ -8,6 +8,8 @@ from __future__ import annotations
 
 from functools import partial
 
+import numpy as np
+
 from ..compiler import ir, prefetch
 from ..compiler.arithmetic import add
 from ..compiler.expressions import (
@@ -23,12 +25,13 @@ from ..compiler.expressions import (
     minimum,
     node,
     parameter,
+    reinterpret,
     select,
     variable,
 )
 from ..compiler.ir import ABSENT, FLAG, PLACE, PRESENT, Block, Builder, Forall, Statement, rewrite
 from ..compiler.rewrites import expand_entries, expand_reduce, expand_search
-from ..operators import BOOL, INT32, INT64
+from ..operators import BOOL, INT32, INT64, Monoid
 from . import simd
 from .frame import COUNT, END, GOES_ON, LINE, NEXT_END, PARALLEL, SEGMENTS, START, SWAP
 from .instructions import (
@@ -93,20 +96,26 @@ def functions(block: Block, *arguments: Expr) -> list[Function]:
 def privatize(loop: Statement) -> Block | None:
     """Give each thread its own copy of a loop's accumulators, and add the copies up afterwards.
 
-    A copy always gets the same iterations, so a sum of floats is the same in every run.
+    A copy always gets the same iterations, so a sum of floats is the same in every run. Until the
+    copies are added up, a value that is not the identity needs no flag, which saves a cache miss.
     """
     if type(loop) is not Forall or not loop.accumulators:
         return None
     copy, code = variable("copy"), Builder()
-    offsets = {a: copy * x.size for x in loop.accumulators for a in (x.values, x.flags)}
+    by_values = {accumulator.values: accumulator for accumulator in loop.accumulators}
 
     def to_copy(s: Statement) -> Block | None:
-        if type(s) is ir.Store and s.array in offsets:
-            return [s._replace(at=s.at + offsets[s.array])]
-        if type(s) is ir.AtomicUpdate and s.values in offsets:
-            at = s.at + offsets[s.values]
-            return [ir.Store(s.values, at, add(s.monoid, s.values[at], s.term))]
-        return None
+        if type(s) is ir.Store and any(s.array == x.flags for x in loop.accumulators):
+            return []
+        if type(s) is not ir.AtomicUpdate or s.values not in by_values:
+            return None
+        (monoid, values, flags, size), update = by_values[s.values], Builder()
+        at = update.let("own", s.at + copy * size)
+        total = update.let("own_total", add(monoid, values[at], s.term))
+        update.store(values, at, total)
+        with update.when(_is_identity(total, monoid)):
+            update.store(flags, at, PRESENT)
+        return update.block
 
     cost = (loop.stop - loop.start) * loop.cost // COPIES
     with (
@@ -115,19 +124,35 @@ def privatize(loop: Statement) -> Block | None:
         code.loop(loop.item.what, stripe, minimum(stripe + STRIPE, loop.stop)),
     ):
         code.emit(*rewrite(loop.body, to_copy))
-    for number, (monoid, values, flags, size) in enumerate(loop.accumulators):
-        i, name = variable("i"), f"{loop.name}_merge_{number}"
-        merge = Forall(name, "", i, [], [], stop=size)
-        with (
-            code.when(COPIES > 1),
-            code.inside(merge),
-            code.loop("at", i + size, COPIES * size, size) as at,
-        ):
-            code.store(values, i, add(monoid, values[i], values[at], flags[at].ne(ABSENT)))
-            code.store(flags, i, flags[i] | flags[at])
+    for number, accumulator in enumerate(loop.accumulators):
+        _add_copies(code, f"{loop.name}_merge_{number}", accumulator)
+    return code.block
+
+
+def _add_copies(code: Builder, name: str, accumulator: ir.Accumulator) -> None:
+    """Leave the sums and their flags in the first copy, and the others clean."""
+    (monoid, values, flags, size), i = accumulator, variable("i")
+
+    def has(at: Expr) -> Expr:
+        return flags[at].ne(ABSENT) | ~_is_identity(values[at], monoid)
+
+    with code.inside(Forall(name, "", i, [], [], stop=size)):
+        total, found = code.let("total", values[i]), code.let("found", has(i))
+        with code.loop("at", i + size, COPIES * size, size) as at:
+            present = code.let("present", has(at))
+            code.assign(total, add(monoid, total, values[at], present))
+            code.assign(found, found | present)
             code.store(values, at, ir.start_of(monoid))
             code.store(flags, at, ABSENT)
-    return code.block
+        code.store(values, i, total)
+        code.store(flags, i, found)
+
+
+def _is_identity(x: Expr, monoid: Monoid) -> Expr:
+    if x.dtype.kind != "f":
+        return x.eq(ir.start_of(monoid))
+    bits = np.dtype(f"i{x.dtype.itemsize}")  # NaN equals nothing, and -0.0 equals 0.0
+    return reinterpret(x, bits).eq(int(monoid.start.view(bits)))
 
 
 def sum_in_groups(loop: Statement) -> Block | None:
