@@ -52,7 +52,7 @@ class Kernels:
         For the other keys: the object whose attribute each field is.
     """
 
-    def __init__(self, code: Code, device: Device) -> None:
+    def __init__(self, code: Code, device: Device, only: Kernel | None = None) -> None:
         if lack := code.lack(device):
             raise device.unable(lack)
         self._device, self._parameters = device, code.source.parameters
@@ -60,7 +60,8 @@ class Kernels:
         self.arguments: dict[Key, Buffer | int] = {}
         self.owners: Mapping[Any, Any] = {}
         self._counters = np.zeros(0, COUNTERS.dtype)
-        if most := max((len(kernel.counters) for kernel in code.schedule.kernels), default=0):
+        wanted = code.schedule.kernels if only is None else [only]
+        if most := max((len(kernel.counters) for kernel in wanted), default=0):
             self._note_counters(np.zeros(most, COUNTERS.dtype))
             self.arguments[COUNTERS.key] = device.upload(self._counters)
         for key in code.keys:

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import functools
+import itertools
 from collections.abc import Callable
 from typing import Any
 
@@ -12,6 +13,7 @@ from ..compiler.expressions import Array, cast, parameter, select, variable
 from ..compiler.ir import ABSENT, FLAG, PRESENT, TOMBSTONE, Append, Builder, Forall
 from ..operators import INT32, INT64
 from .devices import Buffer, Device
+from .instructions import Kernel
 from .kernels import Code, Kernels, target_of
 from .schedule import Target, scheduled
 
@@ -50,11 +52,15 @@ def gather(code: Builder, word: np.dtype) -> None:
 
 
 @functools.cache
-def _code(utility: Utility, width: int, target: Target) -> Code:
-    code, name = Builder(), utility.__name__.strip("_")
-    with code.inside(Forall(name, name, AT, [], [], stop=parameter("", "count"))):
-        utility(code, np.dtype(f"u{width}"))
-    return Code(scheduled(code.block, target), target, 1)
+def _program(target: Target) -> tuple[Code, dict[tuple[Utility, int], Kernel]]:
+    """All are built at once, since a driver takes about as long for each program."""
+    code, keys = Builder(), list(itertools.product((_fill, compact, scatter, gather), (1, 2, 4, 8)))
+    for utility, width in keys:
+        name = f"{utility.__name__.strip('_')}_{width}"
+        with code.inside(Forall(name, name, AT, [], [], stop=parameter("", "count"))):
+            utility(code, np.dtype(f"u{width}"))
+    schedule = scheduled(code.block, target)
+    return Code(schedule, target, 1), dict(zip(keys, schedule.kernels, strict=True))
 
 
 def run(
@@ -62,8 +68,8 @@ def run(
 ) -> None:
     """Run a utility for so many iterations, on values of `width` bytes."""
     # None has a race, so the check of a vector's length is enough to keep its loops short.
-    code = _code(utility, width, target_of(device)._replace(limits_loops=False))
-    kernels, [kernel] = Kernels(code, device), code.schedule.kernels
+    code, by_key = _program(target_of(device)._replace(limits_loops=False))
+    kernels = Kernels(code, device, only=(kernel := by_key[utility, width]))
     kernels.arguments |= {("", field): x for field, x in (arguments | {"count": count}).items()}
     kernels.owners = {0: store}
     if kernels.launch(kernel):
