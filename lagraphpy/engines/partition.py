@@ -76,11 +76,25 @@ def partition(template: Template, dimensions: tuple[int, ...]) -> list[Segment]:
 
 @functools.lru_cache(maxsize=1024)
 def _partition(template: Template, sizes: _Sizes) -> list[Segment]:
+    if any(_is_misread(template, s) for s in template.operations):
+        reason = "it selects by a number of another type than the vector's"
+        return [Segment(template, "suitesparse", range(len(template.operations)), reason)]
     frontiers, segments, at = _frontier_shapes(template, sizes), list[Segment](), 0
     while at < len(template.operations):
         segments.append(_longest_segment(template, at, frontiers, sizes.unusable))
         segments[-1].frontiers, at = frontiers, segments[-1].statements.stop
     return _without_bands(template, segments)
+
+
+def _is_misread(template: Template, s: Operation) -> bool:
+    """SuiteSparse 9 reads a selection's thunk in the operand's type, without converting it.
+
+    The result then depends on how the operand is stored, which a neighbour's kernel would change.
+    """
+    if s.kind != "select" or not internals.builtin_name(s.op) or not s.op.name.startswith("value"):
+        return False
+    types = template.operands[s.inputs[0]].dtype.name, s.op.type.name
+    return types[0] != types[1] and types != ("INT32", "INT64")
 
 
 def _frontier_shapes(template: Template, sizes: _Sizes) -> frozenset[Shape]:

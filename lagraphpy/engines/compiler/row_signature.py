@@ -132,7 +132,7 @@ class RowTranslation:
         inputs = tuple(stream if x in self.streams else self._stored(x) for x in s.inputs)
         about = self._slots[stream]
         _require(all(self._slots[slot].shape in ((), about.shape) for slot in inputs))
-        f = element_wise_operator(s, about.dtype)
+        f = element_wise_operator(s)
         result = self._stream(about.dtype if s.kind == "select" else f.gives, about.shape)
         self._ops.append(Op(s.kind, result, inputs, f))
         self._hand_on(s, result)

@@ -184,7 +184,7 @@ class Translation:
         inputs = tuple(map(self._slot, s.inputs))
         for at in NEEDED_SCALARS.get(s.kind, ()):
             self._guard(inputs[at], "present")
-        f = None if s.op is None else element_wise_operator(s, self._slots[inputs[0]].dtype)
+        f = None if s.op is None else element_wise_operator(s)
         return op._replace(kind=s.kind, inputs=inputs, op=f)
 
     # Products.
@@ -344,17 +344,12 @@ class Translation:
         return len(self._slots) - 1
 
 
-def element_wise_operator(s: Operation, dtype: np.dtype) -> Operator:
-    """The operator of an element-wise statement whose first input has this type."""
+def element_wise_operator(s: Operation) -> Operator:
     if s.op.opclass == "Semiring":  # a union uses its ⊕, and an intersection its ⊗
         ring = operators.semiring(s.op)
         f = ring.monoid.add if s.kind == "add" else ring.multiply
     else:
         f = operators.operator(s.op)
-    # SuiteSparse 9 reads a selection's thunk in the operand's type, without converting it.
-    harmless = dtype == f.takes or (dtype, f.takes) == (np.int32, np.int64)
-    if s.kind == "select" and f.function is None and f.name.startswith("value") and not harmless:
-        raise NoKernel("it selects by a number of another type than the vector's")
     return _not_positional(f)
 
 
