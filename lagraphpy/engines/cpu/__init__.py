@@ -17,6 +17,8 @@ The others         The objects in a kernel's formats, and the system's memory an
 
 from __future__ import annotations
 
+import sys
+
 from ..._core.checks import jit_disabled
 from ..partition import Segment
 from ..registry import NoKernel
@@ -29,6 +31,8 @@ def prepare(program: Program) -> Segments:
     """Each kernel is compiled, or loaded from the cache, when it first runs."""
     if jit_disabled():
         raise NoKernel("NUMBA_DISABLE_JIT is set")
+    if sys.byteorder != "little":
+        raise NoKernel("a kernel reads an index of 64 bits by its first half")
     return Segments(program, _runner)
 
 

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import sys
 import weakref
 from typing import Any
 
@@ -42,8 +41,7 @@ def _about(whole: np.ndarray) -> _Indices:
 def put_rows(frame: Frame, owner: int | str, csr: CSR, iso_value: Any, dtype: np.dtype) -> None:
     """Fill in the arguments of an `ir.Rows`. The indices may be of 32 or 64 bits."""
     indices, wide = csr.indices, csr.indices.itemsize == 8
-    low_half = address(indices) + (4 if wide and sys.byteorder == "big" else 0)
-    frame.put((owner, "indices"), low_half, len(indices) << wide, indices)
+    frame.put((owner, "indices"), address(indices), len(indices) << wide, indices)
     frame.put_array((owner, "indptr"), csr.indptr)
     if (owner, "data") in frame.layout:
         data = np.array([iso_value], dtype) if csr.weights is None else csr.weights

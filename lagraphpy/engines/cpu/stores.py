@@ -194,10 +194,11 @@ def full_values(thing: Matrix | Vector, written: bool) -> tuple[int, Any]:
     seen = _peek_by_row(thing)
     if seen and seen.form == "full" and not seen.iso:
         return seen.values, None
-    if not written:
-        values = take_dense(adopt(thing.dup()))
-        return address(values), values
-    return _made_full(thing, np.array(take_dense(thing), copy=None if thing.ndim == 1 else True))
+    if seen and seen.iso:  # SuiteSparse would copy it on threads that then spin beside the kernel's
+        values = np.full(thing.shape, internals.array_at(seen.values, 1, thing.dtype.np_type)[0])
+    else:
+        values = take_dense(thing if written else adopt(thing.dup()))
+    return _made_full(thing, values) if written else (address(values), values)
 
 
 def overwritten_values(thing: Matrix | Vector) -> tuple[int, Any]:
