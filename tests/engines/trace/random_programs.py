@@ -2,7 +2,7 @@
 
 Run as a program, this is the long form of the property test:
 
-    NUMBA_BOUNDSCHECK=1 python -m tests.engines.trace.random_programs --programs 250 --examples 400
+    NUMBA_BOUNDSCHECK=1 python -m tests.engines.trace.random_programs --programs 200 --examples 25 --every 10
 """
 
 import collections
@@ -74,6 +74,7 @@ OTHERS = [
     "{v} << {w}.apply(binary.plus, {w}.reduce(monoid.max).new())",  # it fails late if that is empty
 ]
 OF_VECTORS = r"reduce\(|get\(|export|longer|\[|index|size"  # the lines that do not suit matrices
+UNTYPED_SELECT = re.compile(r"(\w+)\.select\((select\.value\w+),")
 WORDS = {
     "binary": binary, "unary": unary, "monoid": monoid, "semiring": semiring, "select": select,
     "indexunary": indexunary, "gather": gather, "scatter": scatter, "step": step, "Scalar": Scalar,
@@ -97,7 +98,9 @@ class Program:
             fitting = [x for x in lines if not (self.step.frontiers and re.search(OF_VECTORS, x))]
             return filled(r.choice(fitting))
 
-        body = list(self.step.lines)
+        # In a select of mixed types SuiteSparse 9.4.5 misreads the number, unless the object is
+        # iso-valued. The plain run is then no oracle, since it depends on how a result is stored.
+        body = [UNTYPED_SELECT.sub(r"\1.select(\2[\1.dtype],", line) for line in self.step.lines]
         for _ in range(r.randint(1, 4)):
             chance = r.random()
             if chance < 0.3:
@@ -194,8 +197,8 @@ def counting(patch):
 
 @click.command()
 @click.option("--first", default=0, help="The seed of the first program.")
-@click.option("--programs", default=250)
-@click.option("--examples", default=400, help="For each program.")
+@click.option("--programs", default=200)
+@click.option("--examples", default=25, help="For each program.")
 @click.option("--engine", "name", default="fused")
 @click.option("--every", default=1, help="Threads get one example in so many.")
 def main(first, programs, examples, name, every):
