@@ -28,6 +28,10 @@ def _build(*key: Any) -> tuple[list[Function], None]:
     return functions(*key), None
 
 
+def _empty_rows(nrows: int, entries: int, dtype: np.dtype) -> CSR:
+    return CSR(np.zeros(nrows + 1, INT64), np.empty(entries, INT64), np.empty(entries, dtype))
+
+
 class RowArrays:
     """Attributes
     ----------
@@ -84,12 +88,23 @@ class RowArrays:
             "values": np.empty(capacity, dtype),
         }
 
+    def compacted(self, mask: CSR, values: np.ndarray, found: np.ndarray, cuts: np.ndarray) -> CSR:
+        """The rows of a result that has a value and a flag for each entry of the mask."""
+        lengths = np.empty(len(cuts) - 1, INT64)
+        given: dict[str, Any] = {"cuts": cuts, "found": found, "lengths": lengths, "given": values}
+        self._run(("count found",), [mask], len(lengths), len(found), given)
+        C = _empty_rows(mask.size, int(lengths.sum()), values.dtype)
+        given |= {"targets": np.cumsum(lengths) - lengths, "indptr": C.indptr}
+        given |= {"columns": C.indices, "values": C.weights}
+        self._run(("compact", values.dtype), [mask], len(lengths), mask.size + len(found), given)
+        return C
+
     def joined(self, draft: Draft, cuts: np.ndarray, ncols: int) -> CSR:
         """A filled draft as sorted rows."""
         offsets, ends, dtype = draft["offsets"], draft["ends"], draft["values"].dtype
         lengths = ends[cuts[1:] - 1] - offsets
         entries = int(lengths.sum())
-        C = CSR(np.zeros(len(ends) + 1, INT64), np.empty(entries, INT64), np.empty(entries, dtype))
+        C = _empty_rows(len(ends), entries, dtype)
         given = {
             "cuts": cuts,
             "offsets": offsets,

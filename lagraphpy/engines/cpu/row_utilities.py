@@ -20,7 +20,7 @@ from ..compiler.expressions import (
 )
 from ..compiler.ir import Builder, Entries, Forall, Rows, Search
 from ..compiler.row_loops import BLOCK, CUTS
-from ..operators import INT32, INT64
+from ..operators import BOOL, INT32, INT64
 from . import schedule
 from .instructions import Function
 
@@ -87,6 +87,31 @@ def _count_terms(code: Builder) -> None:
             k = code.let("k", A.column(e))
             code.assign(terms, terms + B.indptr[k + 1] - B.indptr[k])
         code.store(_array("terms"), BLOCK, terms)
+
+
+def _count_found(code: Builder) -> None:
+    """Count the flagged entries of the mask A in each block of rows."""
+    with _each(code, BLOCK):
+        total = code.let("total", 0)
+        with code.loop("e", A.indptr[CUTS[BLOCK]], A.indptr[CUTS[BLOCK + 1]]) as e:
+            code.assign(total, total + cast(_array("found", BOOL)[e], INT64))
+        code.store(_array("lengths"), BLOCK, total)
+
+
+def _compact(code: Builder, dtype: np.dtype) -> None:
+    """Copy those entries, with the values that they were given."""
+    with _each(code, BLOCK):
+        target = code.let("target", _array("targets")[BLOCK])
+        with code.loop("i", CUTS[BLOCK], CUTS[BLOCK + 1]) as i:
+            span = A.span(i, "e")
+            with (
+                code.inside(Entries(span, COLUMN, [])),
+                code.when(_array("found", BOOL)[span.entry]),
+            ):
+                code.store(_array("columns"), target, COLUMN)
+                code.store(_array("values", dtype), target, _array("given", dtype)[span.entry])
+                code.assign(target, target + 1)
+            code.store(_array("indptr"), i + 1, target)
 
 
 def _join(code: Builder, dtype: np.dtype) -> None:
@@ -156,5 +181,7 @@ _UTILITIES: dict[str, Callable[..., None]] = {
     "band indices": _band_indices,
     "pack": _pack,
     "count terms": _count_terms,
+    "count found": _count_found,
+    "compact": _compact,
     "join": _join,
 }

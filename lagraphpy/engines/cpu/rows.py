@@ -20,7 +20,7 @@ from ..facts import slot_names
 from ..operands import RowOperands
 from ..partition import Segment
 from ..products import Work
-from ..row_results import deliver, within_mask
+from ..row_results import deliver
 from ..segments import KernelRunner
 from ..statements import Program
 from . import stores
@@ -267,4 +267,4 @@ class RowProducts(KernelRunner):
             )
         if mask is None:
             return self._arrays.joined(arrays, cuts, shape[1])
-        return within_mask(matrices[mask.slot][0], values, arrays["flags"])
+        return self._arrays.compacted(matrices[mask.slot][0], values, arrays["flags"], cuts)

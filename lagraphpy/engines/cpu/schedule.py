@@ -343,7 +343,9 @@ def _chunk_of(loop: Forall) -> Block:
 
 
 def _stored_place(array: Array, at: Expr) -> Expr:
-    if array.field == "indices" and array.dtype == INT32:  # those of 64 bits are read by their low half
+    if (
+        array.field == "indices" and array.dtype == INT32
+    ):  # those of 64 bits are read by their low half
         return at << parameter(array.owner, "wide")
     if array.field == "data":  # where all entries have one value, `varies` is 0; else all ones
         return at & parameter(array.owner, "varies")

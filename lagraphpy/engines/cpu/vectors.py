@@ -98,7 +98,7 @@ class Vectors(KernelRunner):
         return python.render(vector_loops.lower(plan), names)
 
     def run(self, condition: While | None, limit: int) -> int:
-        while True:
+        while True:  # it ends, since a kernel fits the facts that it was chosen for
             self._call = call = self._call or _Call(self._program, self._variant)
             if call.operands.fit():
                 break
