@@ -183,7 +183,8 @@ def sum_in_groups(loop: Statement) -> Block | None:
 
     if given is TRUE:
         code.assign(found, found | (first < last))
-    with code.into(groups := []), code.repeat_while(first + GROUP < last):
+    groups: Block = []
+    with code.into(groups), code.repeat_while(first + GROUP < last):
         prefetch.gathers(code, span.rows, column, [term], first, GROUP)
         add_group([(first + member, TRUE) for member in range(GROUP)])
         code.assign(first, first + GROUP)

@@ -2,7 +2,8 @@
 
 Run as a program, this is the long form of the property test:
 
-    NUMBA_BOUNDSCHECK=1 python -m tests.engines.trace.random_programs --programs 200 --examples 25 --every 10
+    export NUMBA_BOUNDSCHECK=1
+    python -m tests.engines.trace.random_programs --programs 200 --examples 25 --every 10
 """
 
 import collections
