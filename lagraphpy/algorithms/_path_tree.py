@@ -10,7 +10,7 @@ import numpy as np
 from graphblas import Matrix, Vector, binary, select, semiring
 
 from .._core.adjacency import Adjacency
-from .._core.any_adjacency import RowBlock
+from .._core.any_adjacency import AnyAdjacency, RowBlock
 from .._core.arguments import distance_overflow, negative_cycle
 from .._core.calls import algorithm
 from .._core.csr import CSR
@@ -56,7 +56,7 @@ class PathTree:
         if not self._is_increasing:
             return _searched_tree(graph, lengths, roots, distance)
         tight = lengths.edges.selected(edges_within, distance, distance, lengths.infinity)
-        parent, found = _first_tails(tight.matrix)
+        parent, found = _first_tails(tight)
         parent[roots], found[roots] = roots, True
         return VertexMap(graph.labels, parent, found, of_vertices=True)
 
@@ -79,10 +79,10 @@ class PathTree:
         return rows
 
 
-def _first_tails(edges: Matrix) -> tuple[np.ndarray, np.ndarray]:
+def _first_tails(edges: AnyAdjacency) -> tuple[np.ndarray, np.ndarray]:
     """The first vertex with an edge to each, and whether there is one."""
-    everyone = vector_from(np.ones(edges.nrows, bool))
-    return take_bitmap(adopt(semiring.ss.min_secondi[FAST_INT](everyone @ edges).new()))
+    everyone = vector_from(np.ones(edges.size, bool))
+    return take_bitmap(adopt(semiring.ss.min_secondi[FAST_INT](everyone @ edges.matrix).new()))
 
 
 def _searched_tree(
@@ -195,7 +195,7 @@ class NegativeCycleWatch:
         reached = adopt(Vector.from_coo(rows, distance[rows], size=n))
         best, offered = take_bitmap(adopt(semiring.min_plus(reached @ lengths.matrix).new()))
         bound = np.where(offered, best, distance)
-        edges = lengths.edges.selected(edges_within, distance, bound, lengths.infinity).matrix
+        edges = lengths.edges.selected(edges_within, distance, bound, lengths.infinity)
         return best, *_first_tails(edges)
 
     def _would_wrap(self, frontier: Vector) -> bool:

@@ -9,6 +9,7 @@ from graphblas import Vector
 from lagraphpy import engine, step
 from lagraphpy.engines import auto
 from lagraphpy.engines.cpu import jit
+from lagraphpy.engines.segments import Segments
 from tests.engines.conftest import forget_kernels
 
 
@@ -76,4 +77,6 @@ def test_nothing_but_kernels_outlasts_a_process(new_process, tmp_path):
 def test_a_kernel_that_loses_time_is_left_for_twenty_times_as_long(new_process, monkeypatch):
     monkeypatch.setattr(auto, "TOLERATED", 0.5)
     monkeypatch.setattr(auto, "compile_time", type("Nothing", (), {"seconds": 0}))
-    assert calls_on_suitesparse(42, 1000) == 40
+    monkeypatch.setattr(Segments, "useful_seconds", 0.0)
+    # Five calls in a row lose a second each, and twenty on SuiteSparse follow.
+    assert calls_on_suitesparse(55, 1000) == 40
