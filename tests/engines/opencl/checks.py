@@ -1,6 +1,7 @@
 """The long checks of the OpenCL engine, on the devices that PYOPENCL_CTX names.
 
     python -m tests.engines.opencl.checks steps --steps 200 [--small-groups]
+    python -m tests.engines.opencl.checks programs --programs 50
     python -m tests.engines.opencl.checks graphs [--large]
     POCL_DEVICES="pthread pthread" PYOPENCL_CTX=0:0,1 python -m tests.engines.opencl.checks theory
     oclgrind --data-races --uninitialized python -m tests.engines.opencl.checks kinds
@@ -24,6 +25,7 @@ import lagraphpy
 from lagraphpy import Graph, engine, generators, step, verify
 from lagraphpy._core.observe import Observer, observing
 from tests.engines.random_steps import Step, check, contents
+from tests.engines.trace import random_programs
 
 SMALL_GROUPS = (4, 8, 2, 2)  # lanes, chunk, long, groups
 
@@ -206,6 +208,18 @@ def steps(first, count, examples, products):
             print(error, flush=True)
     print(dict(ran))
     sys.exit("FAILED" in ran)
+
+
+@main.command()
+@grid_option
+@click.option("--first", default=0, help="The seed of the first program.")
+@click.option("--programs", "count", default=50)
+@click.option("--examples", default=5, help="For each program.")
+@click.pass_context
+def programs(context, first, count, examples):
+    """The property test of random programs under `nonblocking()`."""
+    options = {"first": first, "programs": count, "examples": examples}
+    context.invoke(random_programs.main, name="opencl", **options)
 
 
 @main.command()
