@@ -2,6 +2,7 @@
 
 import itertools
 import math
+import sys
 
 import numpy as np
 import pytest
@@ -14,6 +15,8 @@ from lagraphpy.engines import operators
 from lagraphpy.engines.registry import NoKernel
 
 FACTOR = 2
+# SuiteSparse for Windows has its own copies of these, and a kernel calls the system's.
+OF_ANOTHER_LIBRARY = {"pow", *operators.MATH_FUNCTIONS} - {"sqrt", "ceil", "floor", "trunc"}
 
 
 @pytest.fixture(autouse=True)
@@ -33,6 +36,15 @@ def assert_agrees(statements, *outputs):
     (stepped := step(lambda: statements(*outputs)))()
     assert list(map(text, outputs)) == list(map(text, plain))
     assert repr(stepped).endswith("last run on fused>")
+
+
+def assert_agrees_but_for_the_last_bit(op, operand):
+    plain = op(operand).new()
+    ours = plain.dup(clear=True)
+    (stepped := step(lambda: ours << op(operand)))()
+    assert stepped.engine == "fused"
+    expected = plain.to_dense()
+    np.testing.assert_allclose(ours.to_dense(), expected, rtol=np.finfo(expected.dtype).eps)
 
 
 def corners(dtype):
@@ -70,6 +82,11 @@ def test_every_operator_at_the_corners_of_its_type(name):
     a, b = (Vector.from_dense(pairs[:, side].copy()) for side in (0, 1))
     of_two, of_one = with_kernels(binary, dtype), with_kernels(unary, dtype)
     assert len(of_two) > 10 and len(of_one) > 2
+    if sys.platform == "win32" and dtype.np_type.kind == "f":
+        for op in [op for op in of_two + of_one if op.name in OF_ANOTHER_LIBRARY]:
+            kind, operand = (of_two, a & b) if op in of_two else (of_one, a)
+            kind.remove(op)
+            assert_agrees_but_for_the_last_bit(op, operand)
     everything = tuple((op, op in of_two) for op in of_two + of_one)
 
     def statements(*outputs):

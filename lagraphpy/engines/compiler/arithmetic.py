@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+import sys
 from collections.abc import Callable
 
 import numpy as np
@@ -105,6 +106,8 @@ _FLOATS: _Table = {
     "isfinite": lambda a: _math("fabs")(a) < constant(math.inf, a.dtype),
     "signum": lambda a: select(a.ne(a), a, cast(a > 0, a.dtype) - cast(a < 0, a.dtype)),
 }
+if sys.platform == "win32":  # SuiteSparse has MinGW's there, which give the first of 0.0 and -0.0
+    _FLOATS |= {"min": lambda a, b: minimum(b, a), "max": lambda a, b: maximum(b, a)}
 _TABLES = {"b": _ANY_TYPE, "i": _INTEGERS, "u": _INTEGERS, "f": _FLOATS}
 
 # Each is a function of an entry's row i, its column j, and the thunk y.
@@ -158,7 +161,8 @@ def multiply(f: Operator, a: Expr, b: Expr, i: Expr, k: Expr, j: Expr, given: Ex
 def add(monoid: Monoid, total: Expr, term: Expr, given: Expr = TRUE) -> Expr:
     """A sum with one more term."""
     if monoid.is_builtin("min", "max"):  # of 0.0 and -0.0, SuiteSparse's sums keep the earlier
-        return select(given, apply(monoid.add, term, total), total)
+        extreme = minimum if monoid.is_builtin("min") else maximum
+        return select(given, extreme(cast(term, monoid.dtype), cast(total, monoid.dtype)), total)
     return select(given, apply(monoid.add, total, term, given=given), total)
 
 

@@ -348,7 +348,7 @@ class _Writer:
             return self._intrinsic(f"{sign}{x.op}.{_suffix(x.dtype)}", kind, a, b)
         if not IS_X86:
             return self._intrinsic(f"{x.op}num.{_suffix(x.dtype)}", kind, a, b)
-        # Here C's `fmin` and `fmax` give the second of 0.0 and -0.0.
+        # The second of 0.0 and -0.0, as glibc's `fmin` and `fmax` give here.
         second, truth = self._value(x.args[1]), type_of(np.dtype((BOOL, x.dtype.shape)))
         beyond = self._define(f"fcmp {'olt' if x.op == 'min' else 'ogt'} {a}, {second}")
         chosen = self._define(f"select {truth} {beyond}, {a}, {b}")
