@@ -145,7 +145,9 @@ class RemoteAdjacency(AnyAdjacency):
         A.cluster.roll_call()
         arrays = {id(x): x for x in arguments if isinstance(x, np.ndarray)}
         kept = {key: A.cluster.durable(array) for key, array in arrays.items()}
-        blocks = A.map(_selected, self._converts, keep, *(kept.get(id(x), x) for x in arguments))
+        # In a list, since Dask 2024.8 would take a tuple that starts with a function for a task.
+        converts = list(self._converts)
+        blocks = A.map(_selected, converts, keep, *(kept.get(id(x), x) for x in arguments))
         return RemoteAdjacency(Sides(Partition(A.cluster, blocks, A.cuts), None), None)
 
 
@@ -168,9 +170,9 @@ def _divided(block: Block, divisor: np.ndarray, by_row: bool) -> Block:
 
 
 def _selected(
-    block: Block, converts: tuple[Convert | None, ...], keep: Selector, *arguments: Any
+    block: Block, converts: list[Convert | None], keep: Selector, *arguments: Any
 ) -> Block:
     if not len(block.indices):
         return replace(block, weights=None)
-    rows = block.start, block.stop, block.matrix(converts)
+    rows = block.start, block.stop, block.matrix(tuple(converts))
     return Block(block.start, block.ncols, *keep([rows], *arguments))

@@ -15,6 +15,7 @@ from ._crew import ClusterError
 from ._monitor import PATIENCE
 
 LOOPBACK = "127.0.0.1"
+CLOSING = 15.0  # seconds for a nanny to close, once its worker has had its time to start
 
 
 class _LastingCluster(LocalCluster):
@@ -27,6 +28,11 @@ class _LastingCluster(LocalCluster):
 
     def _update_worker_status(self, op: str, msg: Any) -> None:
         Cluster._update_worker_status(self, op, msg)
+
+    def sync(self, *arguments: Any, callback_timeout: Any = None, **options: Any) -> Any:
+        """Never wait without a limit: in Dask 2024.8, a nanny can hang as it gives up."""
+        limit = callback_timeout or PATIENCE + CLOSING
+        return super().sync(*arguments, callback_timeout=limit, **options)
 
 
 def start(**options: Any) -> Client:

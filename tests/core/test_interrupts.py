@@ -107,7 +107,7 @@ print(next(events) <= moment)  # the first run that was not interrupted had no s
 
 @pytest.mark.skipif(sys.platform != "linux", reason="knows the layout of Linux's struct sigaction")
 def test_a_fused_call_keeps_polars_s_handler_with_its_flags():
-    pytest.importorskip("polars")
+    pytest.importorskip("polars", "1.22")  # an older one has no handler
     program = """
 def action():
     found = (ctypes.c_int * 38)()

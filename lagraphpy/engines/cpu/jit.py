@@ -162,10 +162,20 @@ def _compile(text: str, linked: dict[str, str], cold: list[str]) -> bytes:
     passes.add_sroa_pass()
     passes.add_simplify_cfg_pass()
     passes.run(module, llvm.create_pass_builder(machine, llvm.create_pipeline_tuning_options()))
-    for name in cold:  # LLVM then selects its instructions in a third of the time
-        for attribute in ("noinline", "optnone"):
-            module.get_function(name).add_function_attribute(attribute)
+    if _can_add_attributes():
+        for name in cold:  # LLVM then selects its instructions in a third of the time
+            for attribute in ("noinline", "optnone"):
+                module.get_function(name).add_function_attribute(attribute)
     return machine.emit_object(module)
+
+
+@functools.cache
+def _can_add_attributes() -> bool:
+    """llvmlite 0.45 gives a function's attribute to its result, which is not valid."""
+    module = llvm.parse_assembly("define i32 @f() { ret i32 0 }")
+    function = module.get_function("f")
+    function.add_function_attribute("noinline")
+    return any(b"noinline" in attribute for attribute in function.attributes)
 
 
 def _load(object_file: _ObjectFile) -> dict[str, int]:
@@ -184,8 +194,6 @@ def only_function(text: str, symbol: str, name: str) -> str:
         for value in (*module.functions, *module.global_variables):
             if value.name == symbol:
                 value.name = name
-                if "noinline" not in b" ".join(value.attributes).decode():
-                    value.add_function_attribute("alwaysinline")
             elif not value.is_declaration and value.linkage.name != "common":
                 value.linkage = "internal"
             elif value.linkage.name == "common":  # the process fills it in, so it is no copy's own

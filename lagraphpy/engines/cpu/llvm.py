@@ -394,7 +394,8 @@ class _Writer:
         then, end = self._name(), self._name()
         if given is not TRUE:
             self._branch(self._value(given), then, end, then)
-        self._define(f"call i32 {function}(ptr {result}, ptr {error}, {', '.join(values)})")
+        arguments = ", ".join([f"ptr {result}", f"ptr {error}", *values])
+        self._define(f"call i32 {function}({arguments}){' alwaysinline' if text else ''}")
         if given is not TRUE:
             self._jump(end, end)
         value = self._define(f"load {kind}, ptr {result}")
