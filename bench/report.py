@@ -89,7 +89,7 @@ def main(arguments: list[str] | None = None) -> None:
     picture = options.figure or options.page.with_suffix(".svg")
     hardware = "; ".join(dict.fromkeys(run["about"]["hardware"] for run in main_runs))
     if figure.draw(results, hardware, picture):
-        blocks["figure"] = f"![Our time over GAP's and LAGraph's]({picture.name})"
+        blocks["figure"] = f"![Our time over each compiled peer's]({picture.name})"
         print(f"wrote {picture}")
     for run in runs:
         blocks |= other_blocks(run)
