@@ -83,7 +83,7 @@ def test_the_default_engine_searches_a_grid_again_and_again(warm):
 
 
 def test_a_later_process_finds_all_that_a_kernel_needs_in_the_cache(warm):
-    """The default engine compiles nothing for so small a first call, so it can only have loaded it."""
+    """The default engine compiles nothing for so small a call, so it can only have loaded it."""
     run("advance, q = rotation(50_000)\nadvance()\nassert advance.engine == 'fused', advance", warm)
 
 
