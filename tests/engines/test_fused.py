@@ -9,7 +9,7 @@ import pytest
 from graphblas import Matrix, Scalar, Vector, binary, monoid, select, semiring, unary
 from scipy.sparse import csgraph
 
-from lagraphpy import Graph, best_paths, bfs, engine, generators, step
+from lagraphpy import Graph, best_paths, bfs, engine, generators, step, tc
 from lagraphpy._core.observe import Observer, observing
 from lagraphpy.engines import facts
 from lagraphpy.engines.cpu import matrices
@@ -180,3 +180,8 @@ def test_best_paths_runs_a_built_in_semiring_fused():
     G = generators.road(30, weighted=True)
     found = best_paths(G, hub(G), "min_plus", start=0).to_numpy(np.inf)
     np.testing.assert_array_equal(found, csgraph.dijkstra(G.to_scipy(), indices=hub(G)))
+
+
+def test_rows_of_many_words_of_bits_are_counted_in_lanes_and_to_their_ends():
+    lower = np.tril(np.random.default_rng(0).random((1200, 1200)) < 0.5, -1).astype(float)
+    assert tc(Graph(lower + lower.T)) == (lower @ lower.T * lower).sum()

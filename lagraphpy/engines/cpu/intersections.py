@@ -7,8 +7,10 @@ from __future__ import annotations
 from ..compiler import ir
 from ..compiler.expressions import (
     ONE,
+    ZERO,
     Array,
     Expr,
+    as_index,
     cast,
     node,
     parameter,
@@ -16,6 +18,7 @@ from ..compiler.expressions import (
 )
 from ..compiler.ir import FLAG, Block, Builder, Entries, Intersection, Statement
 from ..operators import INT32, INT64
+from .simd import LANES, lanes_of
 
 SEARCH = 32  # a row that is so many times longer than the marked one is searched, and not read
 
@@ -101,9 +104,25 @@ def _scan(meeting: Intersection, marks: Array, packed: bool) -> Block:
         code.assign(words, PACKED_STARTS[right.row + 1] - PACKED_STARTS[right.row])
     with code.when(words > 0):
         start = code.let("packed_start", PACKED_STARTS[right.row])
-        with code.loop("word", 0, words) as word:
+        rest = code.let("rest", words - (words & LANES - 1))
+        with code.when(rest > 0):
+            _count_whole_groups(code, start, rest, counter)
+        with code.loop("word", rest, words) as word:
             common = PACKED[start + word] & marks[word]
             code.assign(counter, counter + node("popcount", INT64, None, common))
     with code.otherwise():
         code.emit(*scan)
     return code.block
+
+
+def _count_whole_groups(code: Builder, start: Expr, words: Expr, counter: Expr) -> None:
+    """Count the marked bits in the first words of a packed row, with a lane for each word."""
+    lanes = lanes_of(INT64)
+    counts = variable("counts", lanes)
+    code.assign(counts, node("broadcast", lanes, None, ZERO))
+    with code.loop("group", 0, words, LANES) as word:
+        row, marks = node("load", lanes, PACKED, start + word), node("load", lanes, BITS, word)
+        common = node("popcount", lanes, None, node("and", lanes, None, row, marks))
+        code.assign(counts, node("add", lanes, None, counts, common))
+    for lane in range(LANES):
+        code.assign(counter, counter + node("lane", INT64, None, counts, as_index(lane)))

@@ -323,7 +323,7 @@ class _Writer:
             narrow = self._define(f"{'udiv' if op == 'quotient' else 'urem'} i32 {a}, {b}")
             return self._define(f"zext i32 {narrow} to i64")
         if op == "popcount":
-            return self._intrinsic("ctpop.i64", kind, self._typed(args[0]))
+            return self._intrinsic(f"ctpop.{_suffix(x.dtype)}", kind, self._typed(args[0]))
         if op == "cttz":
             return self._intrinsic("cttz.i64", kind, self._typed(args[0]), "i1 false")
         if op == "function":
