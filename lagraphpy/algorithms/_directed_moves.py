@@ -66,13 +66,9 @@ class DirectedPartition(Partition):
     def _links(
         self, batch: np.ndarray, home: np.ndarray, degree: np.ndarray
     ) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
-        (X, H, S), count = self._matrices, len(batch)
-        scale = (self._unit / degree).astype(np.int64) << self._bits
-        starts = np.minimum(self._starts[: X.nrows + 1], count)
+        count = len(batch)
         with (
-            lent_rows(X, CSR(starts, batch, scale)),
-            lent_rows(H, CSR(starts, home)),
-            lent_rows(S, CSR(self._starts, self.group)),
+            self._lent_batch(self._matrices, batch, home, degree) as scale,
             lent(self._vectors[0], self._source_price),
             lent(self._vectors[1], self._sink_price),
         ):

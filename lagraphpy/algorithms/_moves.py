@@ -10,6 +10,8 @@ thus on the threads or the engine. The low bits of a price name its group, and s
 
 from __future__ import annotations
 
+from collections.abc import Iterator
+from contextlib import contextmanager
 from typing import NamedTuple
 
 import numpy as np
@@ -143,19 +145,27 @@ class Partition:
     ) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
         """The best group next to each vertex, and the weight of its edges to that and to home."""
         (X, H, S, price), count = self._inputs, len(batch)
-        scale = (self._unit / degree).astype(np.int64) << self._bits
-        starts = np.minimum(self._starts[: X.nrows + 1], count)
-        with (
-            lent_rows(X, CSR(starts, batch, scale)),
-            lent_rows(H, CSR(starts, home)),
-            lent_rows(S, CSR(self._starts, self.group)),
-            lent(price, self._price),
-        ):
+        with self._lent_batch((X, H, S), batch, home, degree) as scale, lent(price, self._price):
             self._weigh()
         (best, _), (own, linked) = map(take_bitmap, self._outputs)
         target = best[:count] & ((1 << self._bits) - 1)
         to_target = best[:count] - self._price[target]
         return target, to_target / scale, own[:count] * linked[:count] / scale
+
+    @contextmanager
+    def _lent_batch(
+        self, matrices: tuple[Matrix, ...], batch: np.ndarray, home: np.ndarray, degree: np.ndarray
+    ) -> Iterator[np.ndarray]:
+        """Fill X, H and S for a batch, and yield the scale of each of its vertices."""
+        X, H, S = matrices
+        scale = (self._unit / degree).astype(np.int64) << self._bits
+        starts = np.minimum(self._starts[: X.nrows + 1], len(batch))
+        with (
+            lent_rows(X, CSR(starts, batch, scale)),
+            lent_rows(H, CSR(starts, home)),
+            lent_rows(S, CSR(self._starts, self.group)),
+        ):
+            yield scale
 
     def _prices(self, groups: np.ndarray, volume: np.ndarray) -> np.ndarray:
         """At a price of 1, nobody gains by joining, so none need be higher."""
