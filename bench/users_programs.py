@@ -24,22 +24,15 @@ def repeat(function: Any, frontier: Any) -> None:
 
 
 def bfs(A: Matrix, mark: Mark, sources: np.ndarray) -> np.ndarray:
-    frontier, level = Vector.from_coo(sources[:1], True, size=A.nrows), Vector(int, A.nrows)
-    depth = Scalar.from_value(0)
-
-    @mark
-    def advance() -> None:
-        level(frontier.S) << depth
-        frontier(~level.S, replace=True) << semiring.any_pair[bool](frontier @ A)
-        depth << depth + 1
-
-    repeat(advance, frontier)
-    return level.to_dense(-1)
+    return _levels(A, mark, Vector.from_coo(sources[:1], True, size=A.nrows))
 
 
 def multi_source_bfs(A: Matrix, mark: Mark, sources: np.ndarray) -> np.ndarray:
-    frontier = Matrix.from_coo(range(len(sources)), sources, True, ncols=A.nrows)
-    level, depth = Matrix(int, *frontier.shape), Scalar.from_value(0)
+    return _levels(A, mark, Matrix.from_coo(range(len(sources)), sources, True, ncols=A.nrows))
+
+
+def _levels(A: Matrix, mark: Mark, frontier: Vector | Matrix) -> np.ndarray:
+    level, depth = type(frontier)(int, *frontier.shape), Scalar.from_value(0)
 
     @mark
     def advance() -> None:
